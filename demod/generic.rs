@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! An ideal demodulator: it finds whatever the output can insert, and judges nothing.
+
+use super::Demodulator;
+use crate::vbi_fmt::{
+    Frame,
+    Offer,
+    ServiceLines,
+    System, //
+};
+
+#[derive(Default)]
+pub(super) struct Generic {
+    format: ServiceLines,
+}
+
+impl Demodulator for Generic {
+    fn offer(&self, system: System) -> Offer {
+        Offer::output(system)
+    }
+
+    fn configure(&mut self, _: System, format: &ServiceLines) {
+        self.format = *format;
+    }
+
+    fn demodulate(&self, wire: &Frame, sliced: &mut Frame) -> u32 {
+        for (line, service, payload) in wire.iter() {
+            if self.format.lines_of(service).contains(line) {
+                sliced.set(line, service, payload);
+            }
+        }
+        0
+    }
+}

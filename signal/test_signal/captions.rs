@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Line 21 (CEA-608): roll-up captions on CC1 and CC3, and the time and network name in XDS.
+
+use super::calendar::Time;
+use crate::{
+    coding::odd_parity,
+    vbi_fmt::Field, //
+};
+
+/// Two bytes, before parity.
+type Pair = [u8; 2];
+
+const NULL: Pair = [0, 0];
+
+/// Each caption has this many frames, about two seconds. XDS takes the end of the second field's.
+const ROUND: usize = 60;
+const TIME_FRAME: usize = 30;
+const NAME_FRAME: usize = 40;
+
+const CC1: [&[u8]; 3] = [
+    b"CC1: THIS IS THE TEST SIGNAL",
+    b"OF THE RUST VBI SLICED CARD.",
+    b"PLAY A FILE TO SEE YOUR OWN.",
+];
+const CC3: [&[u8]; 2] = [b"CC3: THE SECOND FIELD HAS", b"CAPTIONS OF ITS OWN."];
+
+/// The two bytes that a field of frame `number` carries.
+pub(super) fn pair(field: Field, number: u64, time: &Time) -> Pair {
+    const TIME_OF_DAY: Pair = [0x07, 0x01];
+    const NETWORK_NAME: Pair = [0x05, 0x01];
+
+    let round = (number / ROUND as u64) as usize;
+    let frame = (number % ROUND as u64) as usize;
+    let pair = match (field, frame) {
+        (Field::First, _) => roll_up(0x14, CC1[round % CC1.len()], frame),
+        (Field::Second, ..TIME_FRAME) => roll_up(0x15, CC3[round % CC3.len()], frame),
+        (Field::Second, ..NAME_FRAME) => xds(TIME_OF_DAY, &time_of_day(time), frame - TIME_FRAME),
+        (Field::Second, _) => xds(NETWORK_NAME, b"Test signal\0", frame - NAME_FRAME),
+    };
+    pair.map(odd_parity)
+}
+
+fn text_pair(text: &[u8], index: usize) -> Option<Pair> {
+    let first = *text.get(2 * index)?;
+    Some([first, text.get(2 * index + 1).copied().unwrap_or(0)])
+}
+
+/// `command` is the first byte of the field's commands, each of which is sent twice.
+fn roll_up(command: u8, text: &[u8], frame: usize) -> Pair {
+    const TWO_ROWS: u8 = 0x25;
+    const CARRIAGE_RETURN: u8 = 0x2d;
+    const BOTTOM_ROW: Pair = [0x14, 0x70];
+
+    match frame {
+        0 | 1 => [command, TWO_ROWS],
+        2 | 3 => [command, CARRIAGE_RETURN],
+        4 | 5 => BOTTOM_ROW,
+        _ => text_pair(text, frame - 6).unwrap_or(NULL),
+    }
+}
+
+/// Pair `index` of an XDS packet with an even number of bytes in `body`.
+fn xds(start: Pair, body: &[u8], index: usize) -> Pair {
+    const END: u8 = 0x0f;
+
+    match index.checked_sub(1) {
+        None => start,
+        Some(index) if 2 * index == body.len() => {
+            let sum = start
+                .iter()
+                .chain(body)
+                .fold(END, |sum, &byte| sum.wrapping_add(byte));
+            [END, sum.wrapping_neg() & 0x7f]
+        }
+        Some(index) => text_pair(body, index).unwrap_or(NULL),
+    }
+}
+
+fn time_of_day(time: &Time) -> [u8; 6] {
+    let year = (time.year.saturating_sub(1990) % 64) as u8;
+    // Bit 6 keeps the values apart from control codes.
+    [
+        time.minute,
+        time.hour,
+        time.day,
+        time.month,
+        time.weekday + 1,
+        year,
+    ]
+    .map(|value| value | 0x40)
+}

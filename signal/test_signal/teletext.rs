@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Teletext packets (ETS 300 706).
+
+use super::calendar::Time;
+use crate::{
+    coding::{
+        hamming,
+        odd_parity, //
+    },
+    vbi_fmt::Payload, //
+};
+
+/// A page number as it is shown, in hexadecimal: `0x100` to `0x8ff`.
+pub(super) type PageNumber = u16;
+
+/// The control bits of a page header, with C4 in bit 0.
+pub(super) type Control = u8;
+pub(super) const ERASE: Control = 1 << 0;
+pub(super) const SUBTITLE: Control = 1 << 2;
+pub(super) const SUPPRESS_HEADER: Control = 1 << 3;
+/// A page ends at the next header of any magazine.
+const SERIAL: Control = 1 << 7;
+
+/// An independent data line with nothing in it, which page decoders ignore.
+pub(super) const FILLER: Payload = row(0x800, 31, b"");
+
+/// A packet of the magazine of `page`, with `text` padded by spaces.
+pub(super) const fn row(page: PageNumber, number: u8, text: &[u8]) -> Payload {
+    let magazine = (page >> 8) as u8 & 7;
+    let mut packet = [odd_parity(b' '); size_of::<Payload>()];
+    packet[0] = hamming(magazine | (number << 3));
+    packet[1] = hamming(number >> 1);
+    put_text(&mut packet, 2, text);
+    packet
+}
+
+const fn put_text(packet: &mut Payload, at: usize, text: &[u8]) {
+    let mut index = 0;
+    while index < text.len() {
+        packet[at + index] = odd_parity(text[index]);
+        index += 1;
+    }
+}
+
+/// The header of a page, without the [`Clock`].
+pub(super) const fn header(page: PageNumber, control: Control) -> Payload {
+    const HEX: &[u8; 16] = b"0123456789ABCDEF";
+
+    let control = control | SERIAL;
+    let [hundreds, tens, units] = [(page >> 8) as u8, (page >> 4) as u8 & 15, page as u8 & 15];
+    // The subcode is zero; C4 to C6 lie among its bits.
+    let nibbles = [
+        units,
+        tens,
+        0,
+        control << 3,
+        0,
+        (control << 1) & 0x0c,
+        control >> 3,
+        control >> 7,
+    ];
+
+    let mut packet = row(page, 0, b"        VBI-TEXT");
+    let mut index = 0;
+    while index < nibbles.len() {
+        packet[2 + index] = hamming(nibbles[index]);
+        index += 1;
+    }
+    put_text(
+        &mut packet,
+        19,
+        &[
+            HEX[hundreds as usize],
+            HEX[tens as usize],
+            HEX[units as usize],
+        ],
+    );
+    packet
+}
+
+/// The end of every header: `Fri 25 Dec 18:29:53`.
+#[derive(Clone, Copy)]
+pub(super) struct Clock([u8; 19]);
+
+impl Clock {
+    pub(super) fn new(time: &Time) -> Self {
+        const YELLOW: u8 = 0x03;
+        let name = |names: &'static [u8], index: u8| &names[3 * usize::from(index)..][..3];
+        let digits = |value: u8| [b'0' + value / 10, b'0' + value % 10];
+
+        let mut text = *b"Www DD Mmm hh:mm:ss";
+        text[0..3].copy_from_slice(name(b"SunMonTueWedThuFriSat", time.weekday));
+        text[4..6].copy_from_slice(&digits(time.day));
+        text[7..10].copy_from_slice(name(
+            b"JanFebMarAprMayJunJulAugSepOctNovDec",
+            time.month - 1,
+        ));
+        text[10] = YELLOW;
+        text[11..13].copy_from_slice(&digits(time.hour));
+        text[14..16].copy_from_slice(&digits(time.minute));
+        text[17..19].copy_from_slice(&digits(time.second));
+        Self(text.map(odd_parity))
+    }
+
+    pub(super) fn stamp(&self, header: &Payload) -> Payload {
+        let mut packet = *header;
+        packet[size_of::<Payload>() - self.0.len()..].copy_from_slice(&self.0);
+        packet
+    }
+}
+
+/// Packet 8/30, format 1: the initial page, the network, the date and the time.
+pub(super) fn service_data(network: u16, time: &Time) -> Payload {
+    const TEMPLATE: Payload = {
+        let mut packet = row(0x800, 30, b"                    Test signal");
+        // Format 1, then page 100 with any subcode.
+        let nibbles = [0, 0, 0, 0xf, 0x7 | 0x8, 0xf, 0x3];
+        let mut index = 0;
+        while index < nibbles.len() {
+            packet[2 + index] = hamming(nibbles[index]);
+            index += 1;
+        }
+        packet
+    };
+    /// Bits 0 and 7 are reserved, and set.
+    const NO_TIME_OFFSET: u8 = 0x81;
+
+    // Each decimal digit is sent plus one.
+    let digits = |value: u64| (((value / 10 % 10 + 1) << 4) | (value % 10 + 1)) as u8;
+    let date = time.modified_julian_date();
+
+    let mut packet = TEMPLATE;
+    packet[9..11].copy_from_slice(&network.reverse_bits().to_le_bytes());
+    packet[11] = NO_TIME_OFFSET;
+    packet[12..15].copy_from_slice(&[
+        digits(date / 10_000) & 0x0f,
+        digits(date / 100),
+        digits(date),
+    ]);
+    packet[15..18]
+        .copy_from_slice(&[time.hour, time.minute, time.second].map(|n| digits(n.into())));
+    packet
+}

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Turning a train of two-level elements into samples.
+//!
+//! [`Shape::sample`] is the definition. A [`Table`] holds its results, worked out at compile time,
+//! for eight samples at once.
+
+use super::raw::{
+    Samples,
+    BLANK,
+    OFFSET,
+    SAMPLES_PER_LINE,
+    SAMPLING_RATE, //
+};
+
+/// The elements of one line, the earliest in bit 0, after some low ones that stand for the time
+/// before the signal starts.
+pub(super) struct Elements([u8; 64]);
+
+impl Elements {
+    /// The low elements at the start: enough to reach back to the first sample.
+    const LEAD: usize = 24;
+
+    /// The elements in `run_in`, followed by those in `data`.
+    #[inline(always)]
+    pub(super) fn new(run_in: &[u8], data: &[u8]) -> Self {
+        let mut bytes = [0; 64];
+        bytes[Self::LEAD / 8..][..run_in.len()].copy_from_slice(run_in);
+        bytes[Self::LEAD / 8 + run_in.len()..][..data.len()].copy_from_slice(data);
+        Self(bytes)
+    }
+
+    /// At least 57 elements from `first` on.
+    #[inline]
+    fn window(&self, first: usize) -> u64 {
+        let bytes = self.0[first / 8..].first_chunk().copied();
+        u64::from_le_bytes(bytes.unwrap_or_default()) >> (first % 8)
+    }
+}
+
+/// The timing and level of a service. Times are in units of 1/`unit` of a sample.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub(super) unit: i64,
+    /// The length of an element.
+    pub(super) element: i64,
+    /// The length of an edge, which is half a period of a cosine. At most `element`.
+    pub(super) edge: i64,
+    /// The middle of the first element's leading edge, in nanoseconds after the line's sync.
+    pub(super) start_ns: i64,
+    /// The height of a high element above blanking.
+    pub(super) amplitude: i64,
+    /// Cycles of a sine wave, each one element long, that end two elements before the first.
+    pub(super) sine_cycles: i64,
+}
+
+impl Shape {
+    /// The element that sample `index` belongs to, and the time since its edge began.
+    const fn locate(&self, index: usize) -> (usize, i64) {
+        let start = self.start_ns * SAMPLING_RATE as i64 * self.unit / 1_000_000_000;
+        let lead = Elements::LEAD as i64 * self.element;
+        let time = (OFFSET + index) as i64 * self.unit - start + lead + self.edge / 2;
+        ((time / self.element) as usize, time % self.element)
+    }
+
+    /// The earliest element that has a bearing on a sample.
+    const fn earliest(&self, index: usize) -> usize {
+        let (element, time) = self.locate(index);
+        element - (time < self.edge) as usize
+    }
+
+    /// The height of a rising edge that lasts `length`, at `time`.
+    const fn rise(&self, time: i64, length: i64) -> i64 {
+        // Bhaskara's formula gives the sine of the angle from the middle to within 0.2 %.
+        let offset = 2 * time - length;
+        let product = offset.abs() * (2 * length - offset.abs());
+        let denominator = 5 * length * length - product;
+        let numerator = denominator + offset.signum() * 4 * product;
+        (self.amplitude * numerator + denominator) / (2 * denominator)
+    }
+
+    /// A sample, given the elements from [`Self::earliest`] on.
+    const fn level(&self, index: usize, elements: u64) -> u8 {
+        let (element, time) = self.locate(index);
+
+        // The sine's last edge is centred on the boundary two elements before the first.
+        let since_boundary = (element as i64 - Elements::LEAD as i64 + 2) * self.element + time;
+        let sine_left = self.element / 4 + self.edge / 2 - since_boundary;
+        let height = if sine_left > 0 && sine_left < self.sine_cycles * self.element {
+            let from_peak = (2 * (sine_left % self.element) - self.element).abs();
+            self.rise(self.element - from_peak, self.element)
+        } else {
+            match (time < self.edge, elements & 0b11) {
+                (true, 0b10) => self.rise(time, self.edge),
+                (true, 0b01) => self.rise(self.edge - time, self.edge),
+                (_, level) => (level & 1) as i64 * self.amplitude,
+            }
+        };
+        BLANK + height as u8
+    }
+
+    /// Sample `index` of a line.
+    pub(super) fn sample(&self, index: usize, elements: &Elements) -> u8 {
+        self.level(index, elements.window(self.earliest(index)))
+    }
+}
+
+const WORD: usize = 8;
+
+/// Every value that a word of samples can take, for each of the `WORDS` words after which samples
+/// and elements are in step again. A word depends on so few elements that they form no more than
+/// `PATTERNS` patterns.
+pub(super) struct Table<const WORDS: usize, const PATTERNS: usize> {
+    words: [[[u8; WORD]; PATTERNS]; WORDS],
+    /// The earliest element of each word, counted from that of the first.
+    shifts: [u8; WORDS],
+    first_element: usize,
+    elements_per_period: usize,
+}
+
+impl<const WORDS: usize, const PATTERNS: usize> Table<WORDS, PATTERNS> {
+    pub(super) const fn new(shape: Shape) -> Self {
+        let period = (WORDS * WORD) as i64 * shape.unit;
+        assert!(period % shape.element == 0 || WORDS * WORD == SAMPLES_PER_LINE);
+
+        let mut table = Self {
+            words: [[[0; WORD]; PATTERNS]; WORDS],
+            shifts: [0; WORDS],
+            first_element: shape.earliest(0),
+            elements_per_period: (period / shape.element) as usize,
+        };
+        let mut index = 0;
+        while index < WORDS * WORD {
+            let first = shape.earliest(index / WORD * WORD);
+            assert!(1 << (shape.locate(index).0 - first) < PATTERNS);
+            table.shifts[index / WORD] = (first - table.first_element) as u8;
+
+            let mut pattern = 0;
+            while pattern < PATTERNS {
+                let elements = pattern as u64 >> (shape.earliest(index) - first);
+                table.words[index / WORD][pattern][index % WORD] = shape.level(index, elements);
+                pattern += 1;
+            }
+            index += 1;
+        }
+        table
+    }
+
+    #[inline(always)]
+    pub(super) fn draw(&self, elements: &Elements, samples: &mut Samples) {
+        for (period, samples) in samples.chunks_mut(WORDS * WORD).enumerate() {
+            let window = elements.window(self.first_element + period * self.elements_per_period);
+            let choices = self.words.iter().zip(self.shifts);
+            for (word, (choices, shift)) in samples.chunks_exact_mut(WORD).zip(choices) {
+                let pattern = window.wrapping_shr(shift.into()) as usize % PATTERNS;
+                word.copy_from_slice(&choices[pattern]);
+            }
+        }
+    }
+}
