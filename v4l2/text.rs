@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Fixed-size C strings.
+
+use kernel::{
+    fmt,
+    str::Formatter, //
+};
+
+/// Formats into `field`, cut to fit, and fills the rest with at least one NUL.
+pub(super) fn fill(field: &mut [u8], text: fmt::Arguments<'_>) {
+    field.fill(0);
+    if let Some((_, room)) = field.split_last_mut() {
+        // The only error is that the text was cut.
+        let _ = core::fmt::write(&mut Formatter::new(room), text);
+    }
+}
