@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Cards at run time: a folder in `/sys/kernel/config/rust_vbi_sliced` is a card.
+
+use crate::{
+    demod::Chip,
+    plug::PluggedCard,
+    vbi_fmt::Standard, //
+};
+use kernel::{
+    configfs::{
+        AttributeOperations,
+        Group,
+        GroupOperations,
+        Subsystem, //
+    },
+    configfs_attrs,
+    fmt::{
+        self,
+        Write, //
+    },
+    new_mutex,
+    page::PAGE_SIZE,
+    prelude::*,
+    str::Formatter,
+    sync::Mutex, //
+};
+
+const CHIPS: [(&str, Chip); 2] = [("cx25840", Chip::Cx25840), ("generic", Chip::Generic)];
+
+const STANDARDS: [(&str, Standard); 3] = [
+    ("pal", Standard::PAL),
+    ("secam", Standard::SECAM),
+    ("ntsc", Standard::NTSC),
+];
+
+/// The first name of each value is the one that is shown.
+const SWITCH: [(&str, bool); 8] = [
+    ("0", false),
+    ("1", true),
+    ("off", false),
+    ("on", true),
+    ("n", false),
+    ("y", true),
+    ("no", false),
+    ("yes", true),
+];
+
+pub(crate) fn subsystem() -> impl PinInit<Subsystem<Root>, Error> {
+    let item_type = configfs_attrs! {
+        container: Subsystem<Root>,
+        data: Root,
+        child: Folder,
+        attributes: [],
+    };
+    Subsystem::new(c"rust_vbi_sliced", item_type, try_pin_init!(Root {}))
+}
+
+#[pin_data]
+pub(crate) struct Root {}
+
+#[vtable]
+impl GroupOperations for Root {
+    type Child = Folder;
+
+    fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<Folder>, Error>> {
+        let item_type = configfs_attrs! {
+            container: Group<Folder>,
+            data: Folder,
+            attributes: [
+                chip: 0,
+                standard: 1,
+                power: 2,
+                nodes: 3,
+            ],
+        };
+        let settings = Settings {
+            chip: Chip::Cx25840,
+            standard: Standard::PAL,
+            card: None,
+        };
+        let folder = try_pin_init!(Folder { settings <- new_mutex!(settings, "Folder::settings") });
+        Ok(Group::new(name.try_into()?, item_type, folder))
+    }
+}
+
+/// `rmdir` drops the folder, and so unplugs its card.
+#[pin_data]
+pub(crate) struct Folder {
+    #[pin]
+    settings: Mutex<Settings>,
+}
+
+struct Settings {
+    chip: Chip,
+    standard: Standard,
+    card: Option<PluggedCard>,
+}
+
+impl Folder {
+    fn configure(&self, change: impl FnOnce(&mut Settings)) -> Result {
+        let mut settings = self.settings.lock();
+        if settings.card.is_some() {
+            return Err(EBUSY);
+        }
+        change(&mut settings);
+        Ok(())
+    }
+}
+
+type Page = [u8; PAGE_SIZE];
+
+fn parse<T: Copy>(names: &[(&str, T)], text: &[u8]) -> Result<T> {
+    let is_named = |(name, _): &&(&str, T)| name.as_bytes().eq_ignore_ascii_case(text.trim_ascii());
+    Ok(names.iter().find(is_named).ok_or(EINVAL)?.1)
+}
+
+fn show_name<T: PartialEq>(names: &[(&str, T)], value: T, page: &mut Page) -> Result<usize> {
+    let (name, _) = names
+        .iter()
+        .find(|(_, named)| *named == value)
+        .ok_or(EINVAL)?;
+    show(fmt!("{name}\n"), page)
+}
+
+fn show(text: fmt::Arguments<'_>, page: &mut Page) -> Result<usize> {
+    let mut writer = Formatter::new(page);
+    writer.write_fmt(text)?;
+    Ok(writer.bytes_written())
+}
+
+/// `chip`.
+#[vtable]
+impl AttributeOperations<0> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        show_name(&CHIPS, this.settings.lock().chip, page)
+    }
+
+    fn store(this: &Self, text: &[u8]) -> Result {
+        let chip = parse(&CHIPS, text)?;
+        this.configure(|settings| settings.chip = chip)
+    }
+}
+
+/// `standard`.
+#[vtable]
+impl AttributeOperations<1> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        show_name(&STANDARDS, this.settings.lock().standard, page)
+    }
+
+    fn store(this: &Self, text: &[u8]) -> Result {
+        let standard = parse(&STANDARDS, text)?;
+        this.configure(|settings| settings.standard = standard)
+    }
+}
+
+/// `power`.
+#[vtable]
+impl AttributeOperations<2> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        show_name(&SWITCH, this.settings.lock().card.is_some(), page)
+    }
+
+    fn store(this: &Self, text: &[u8]) -> Result {
+        let on = parse(&SWITCH, text)?;
+        let settings = &mut *this.settings.lock();
+        if !on {
+            settings.card = None;
+        } else if settings.card.is_none() {
+            settings.card = Some(PluggedCard::new(settings.chip, settings.standard)?);
+        }
+        Ok(())
+    }
+}
+
+/// `nodes`.
+#[vtable]
+impl AttributeOperations<3> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        let Some(PluggedCard { nodes, .. }) = &this.settings.lock().card else {
+            return Ok(0);
+        };
+        let [capture, output, sliced, mpeg] = nodes;
+        show(
+            fmt!("/dev/{capture} /dev/{output} /dev/{sliced} /dev/{mpeg}\n"),
+            page,
+        )
+    }
+}
