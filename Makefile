@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-2.0
+# For people. The kernel reads Kbuild instead.
+
+.PHONY: help demo run test soak fuzz bench trials docs picture rust-analyzer \
+	install-tree patch dist
+
+help:
+	@echo 'demo [FILE=x]            boot a guest and show the test signal, or a file'
+	@echo 'run [SCRIPT=x.sh]        run a script in a guest, or get a shell there'
+	@echo '    [KERNEL=release|debug] [ICOUNT=shift] [TIMEOUT=seconds] [SAMPLES=dir]'
+	@echo 'test [TEST=name]         run the linters, the host tests and the guest tests'
+	@echo '    [SAMPLES=dir]'
+	@echo 'soak [TEST=name]         run the long form of the stress tests, and fuzz'
+	@echo 'fuzz [FUZZ_SECONDS=600]  fuzz the parsers'
+	@echo 'bench                    measure the card against vivid'
+	@echo 'trials [TEST=name]       try every way to install, as a new user would'
+	@echo 'install-tree KDIR=path   add the driver and its manual to a kernel tree'
+	@echo 'patch                    write the same as a patch'
+	@echo 'dist                     write a source tarball, which DKMS can build'
+	@echo 'docs                     build the manual and the API documentation'
+	@echo 'picture                  redraw the picture in the README'
+	@echo 'rust-analyzer            write rust-project.json for the driver'
+	@echo
+	@echo 'KERNEL_SOURCE=tree|tarball replaces the kernel. VBI_CACHE=dir moves the cache.'
+
+demo run:
+	@tools/$@
+
+install-tree:
+	@tools/kernel/install-tree "$$KDIR"

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! System calls that the standard library does not offer.
+
+use std::{fs::File, io, mem, os::fd::AsRawFd, process::Child, ptr, time::Duration};
+
+fn check(result: isize) -> io::Result<usize> {
+    usize::try_from(result).map_err(|_| io::Error::last_os_error())
+}
+
+pub fn read_to_unmapped(file: &File, size: usize) -> io::Result<usize> {
+    // SAFETY: Nothing is mapped in the first page, so the kernel writes nowhere.
+    check(unsafe { libc::read(file.as_raw_fd(), ptr::dangling_mut::<u8>().cast(), size) })
+}
+
+pub fn write_from_unmapped(file: &File, size: usize) -> io::Result<usize> {
+    // SAFETY: The kernel only reads, and checks the address.
+    check(unsafe { libc::write(file.as_raw_fd(), ptr::dangling::<u8>().cast(), size) })
+}
+
+pub fn set_nonblocking(file: &File, on: bool) {
+    // SAFETY: The command takes an integer.
+    let result = unsafe {
+        libc::fcntl(
+            file.as_raw_fd(),
+            libc::F_SETFL,
+            if on { libc::O_NONBLOCK } else { 0 },
+        )
+    };
+    assert_eq!(result, 0);
+}
+
+pub fn signal(child: &Child, signal: i32) {
+    // SAFETY: The call touches no memory.
+    assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
+}
+
+pub fn thread_id() -> i32 {
+    // SAFETY: The call touches no memory.
+    unsafe { libc::gettid() }
+}
+
+/// `CLOCK_MONOTONIC`, which buffers are stamped with.
+pub fn monotonic() -> Duration {
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
+    // SAFETY: The pointer is to a `timespec`.
+    assert_eq!(
+        unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &raw mut time) },
+        0
+    );
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// Sets the calling thread's scheduling policy.
+pub fn set_scheduler(policy: i32, priority: i32) {
+    let parameters = libc::sched_param {
+        sched_priority: priority,
+    };
+    // SAFETY: The pointer is to a `sched_param`.
+    assert_eq!(
+        unsafe { libc::sched_setscheduler(0, policy, &raw const parameters) },
+        0
+    );
+}
+
+/// Waits for a child, and returns whether it succeeded and its peak memory in KiB.
+pub fn wait_for_peak_memory(child: Child) -> (bool, i64) {
+    let mut status = 0;
+    // SAFETY: `rusage` holds only integers, and both pointers are valid for writes.
+    let usage = unsafe {
+        let mut usage: libc::rusage = mem::zeroed();
+        assert!(libc::wait4(child.id() as i32, &raw mut status, 0, &raw mut usage) > 0);
+        usage
+    };
+    (status == 0, usage.ru_maxrss)
+}
+
+/// Loads a module with one system call, which `modprobe` would surround with many.
+pub fn load_module(file: &File, parameters: &std::ffi::CStr) -> io::Result<usize> {
+    // SAFETY: The parameters are a C string.
+    check(unsafe {
+        libc::syscall(
+            libc::SYS_finit_module,
+            file.as_raw_fd(),
+            parameters.as_ptr(),
+            0,
+        )
+    } as isize)
+}
+
+pub fn unload_module(name: &std::ffi::CStr) -> io::Result<usize> {
+    // SAFETY: The name is a C string.
+    check(
+        unsafe { libc::syscall(libc::SYS_delete_module, name.as_ptr(), libc::O_NONBLOCK) } as isize,
+    )
+}

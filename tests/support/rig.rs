@@ -1,0 +1,412 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A card for a guest test.
+
+use crate::{
+    ffi::{self, Control, Format, Plain, SlicedFormat, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
+    packets::{self, Lines, Packet},
+    programs::run,
+};
+use std::{
+    fs::{self, File},
+    io::{self, Read, Write},
+    os::{fd::AsFd, unix::fs::OpenOptionsExt},
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicU32, Ordering},
+    thread,
+    time::Duration,
+};
+use vbi_ctl::device::{Captured, Card, Node, Stream};
+
+pub const CONFIGFS: &str = "/sys/kernel/config/rust_vbi_sliced";
+
+pub const CHIPS: [&str; 2] = ["cx25840", "generic"];
+
+pub const PAL: u64 = 0xff;
+pub const NTSC: u64 = 0xb000;
+pub const SECAM: u64 = 0xff_0000;
+
+pub const TEST_SIGNAL: u32 = 0;
+pub const LOOP: u32 = 1;
+
+pub const VBI_FORMAT: &str = "Stream VBI Format";
+
+pub fn is_loaded() -> bool {
+    Path::new("/sys/module/rust_vbi_sliced").exists()
+}
+
+/// The module with these parameters, until this is dropped.
+pub struct Module(());
+
+impl Module {
+    pub fn load(parameters: &str) -> Self {
+        Self::unload();
+        run(&format!("modprobe rust_vbi_sliced {parameters}"));
+        Self(())
+    }
+
+    pub fn unload() {
+        if is_loaded() {
+            ffi::unload_module(c"rust_vbi_sliced").unwrap();
+        }
+    }
+
+    /// Loads it with no cards, unless it is loaded.
+    pub fn require() {
+        if !is_loaded() {
+            run("modprobe rust_vbi_sliced cards=0");
+        }
+    }
+
+    pub fn path() -> String {
+        run("modinfo --filename rust_vbi_sliced")
+            .stdout
+            .trim()
+            .into()
+    }
+}
+
+impl Drop for Module {
+    fn drop(&mut self) {
+        if !thread::panicking() {
+            Self::unload();
+        }
+    }
+}
+
+/// A folder in configfs.
+pub struct Folder(pub PathBuf);
+
+impl Default for Folder {
+    fn default() -> Self {
+        static COUNT: AtomicU32 = AtomicU32::new(0);
+
+        Module::require();
+        let path =
+            Path::new(CONFIGFS).join(format!("test{}", COUNT.fetch_add(1, Ordering::Relaxed)));
+        fs::create_dir(&path).unwrap();
+        Self(path)
+    }
+}
+
+impl Folder {
+    pub fn set(&self, attribute: &str, value: &str) -> io::Result<()> {
+        fs::write(self.0.join(attribute), value)
+    }
+
+    pub fn get(&self, attribute: &str) -> String {
+        fs::read_to_string(self.0.join(attribute)).unwrap()
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir(&self.0);
+    }
+}
+
+/// A fresh card, made through configfs.
+pub struct Rig {
+    pub card: Card,
+    pub folder: Folder,
+    /// The standard's default services.
+    pub lines: Lines,
+}
+
+impl Rig {
+    pub fn new(chip: &str, standard: &str) -> Self {
+        let folder = Folder::default();
+        for (attribute, value) in [("chip", chip), ("standard", standard), ("power", "1")] {
+            folder.set(attribute, value).unwrap();
+        }
+        let nodes: Vec<PathBuf> = folder
+            .get("nodes")
+            .split_whitespace()
+            .map(PathBuf::from)
+            .collect();
+        let [capture, output, sliced, mpeg] = nodes.try_into().unwrap();
+        Self {
+            card: Card {
+                name: String::new(),
+                capture,
+                output,
+                sliced,
+                mpeg,
+            },
+            folder,
+            lines: if standard == "ntsc" {
+                Lines::default_525()
+            } else {
+                Lines::default_625()
+            },
+        }
+    }
+
+    pub fn pal() -> Self {
+        Self::new("cx25840", "pal")
+    }
+
+    pub fn ntsc() -> Self {
+        Self::new("cx25840", "ntsc")
+    }
+
+    pub fn looped(self) -> Self {
+        self.sliced().ioctl(ffi::S_INPUT, LOOP).unwrap();
+        self
+    }
+
+    /// Negotiates the same lines on both sides.
+    pub fn with_lines(mut self, lines: Lines) -> Self {
+        assert_eq!(
+            self.sliced().set_lines(SLICED_VBI_CAPTURE, lines).unwrap(),
+            lines
+        );
+        assert_eq!(
+            self.output().set_lines(SLICED_VBI_OUTPUT, lines).unwrap(),
+            lines
+        );
+        self.lines = lines;
+        self
+    }
+
+    pub fn capture(&self) -> Node {
+        Node::open(&self.card.capture).unwrap()
+    }
+
+    pub fn output(&self) -> Node {
+        Node::open(&self.card.output).unwrap()
+    }
+
+    pub fn sliced(&self) -> Node {
+        Node::open(&self.card.sliced).unwrap()
+    }
+
+    pub fn mpeg(&self) -> Node {
+        Node::open(&self.card.mpeg).unwrap()
+    }
+
+    /// Each node, with the buffer type that it starts with.
+    pub fn nodes(&self) -> [(Node, u32); 4] {
+        [
+            (self.capture(), ffi::VBI_CAPTURE),
+            (self.output(), SLICED_VBI_OUTPUT),
+            (self.sliced(), SLICED_VBI_CAPTURE),
+            (self.mpeg(), ffi::VIDEO_CAPTURE),
+        ]
+    }
+
+    pub fn stream_sliced(&self) -> Stream {
+        Stream::capture(self.sliced(), SLICED_VBI_CAPTURE, 32).unwrap()
+    }
+
+    pub fn stream_raw(&self) -> Stream {
+        Stream::capture(self.capture(), ffi::VBI_CAPTURE, 16).unwrap()
+    }
+
+    pub fn stream_mpeg(&self) -> Stream {
+        Stream::capture(self.mpeg(), ffi::VIDEO_CAPTURE, 16).unwrap()
+    }
+
+    pub fn set(&self, control: &str, value: i32) {
+        self.sliced().set(control, value).unwrap();
+    }
+
+    pub fn get(&self, control: &str) -> i64 {
+        self.sliced().get(control)
+    }
+
+    /// Writes frames from another thread while `watch` runs.
+    pub fn while_playing<T>(&self, frames: &[Vec<Packet>], watch: impl FnOnce() -> T) -> T {
+        let output = self.output();
+        thread::scope(|scope| {
+            scope.spawn(move || frames.iter().for_each(|frame| output.send(frame).unwrap()));
+            watch()
+        })
+    }
+
+    /// Plays frames, of which the first has data, and returns what is captured from that one on.
+    pub fn round_trip(&self, frames: &[Vec<Packet>], count: usize) -> Vec<Vec<Packet>> {
+        let stream = self.stream_sliced();
+        let captured = self.while_playing(frames, || stream.frames_with_data(count));
+        captured
+            .iter()
+            .map(|frame| packets::with_data(&frame.bytes))
+            .collect()
+    }
+}
+
+pub trait NodeExt {
+    fn negotiate(
+        &self,
+        request: ffi::Request<Format<SlicedFormat>>,
+        kind: u32,
+        set: u16,
+        lines: Lines,
+    ) -> io::Result<SlicedFormat>;
+    fn sliced_format(&self, kind: u32) -> SlicedFormat;
+    fn set_lines(&self, kind: u32, lines: Lines) -> io::Result<Lines>;
+    fn set(&self, control: &str, value: i32) -> io::Result<()>;
+    fn get(&self, control: &str) -> i64;
+    fn send(&self, frame: &[Packet]) -> io::Result<()>;
+    fn read(&self, size: usize) -> io::Result<Vec<u8>>;
+    fn poll(&self, events: i16, milliseconds: u64) -> i16;
+}
+
+fn find_control(node: &Node, name: &str) -> ffi::QueryControl {
+    let mut controls = node.controls();
+    controls
+        .find(|control| ffi::text(&control.name) == name)
+        .unwrap_or_else(|| panic!("no control {name}"))
+}
+
+impl NodeExt for Node {
+    fn negotiate(
+        &self,
+        request: ffi::Request<Format<SlicedFormat>>,
+        kind: u32,
+        set: u16,
+        lines: Lines,
+    ) -> io::Result<SlicedFormat> {
+        let wanted = SlicedFormat {
+            service_set: set,
+            service_lines: lines.0,
+            io_size: !0,
+            reserved: [!0; 2],
+        };
+        Ok(self.ioctl(request, Format::new(kind, wanted))?.member())
+    }
+
+    fn sliced_format(&self, kind: u32) -> SlicedFormat {
+        self.ioctl(Format::GET, Format::new(kind, Plain::zeroed()))
+            .unwrap()
+            .member()
+    }
+
+    fn set_lines(&self, kind: u32, lines: Lines) -> io::Result<Lines> {
+        Ok(Lines(
+            self.negotiate(Format::SET, kind, 0, lines)?.service_lines,
+        ))
+    }
+
+    fn set(&self, control: &str, value: i32) -> io::Result<()> {
+        self.ioctl(
+            ffi::S_CTRL,
+            Control {
+                id: find_control(self, control).id,
+                value,
+            },
+        )
+        .map(drop)
+    }
+
+    fn get(&self, control: &str) -> i64 {
+        self.read_control(&find_control(self, control)).unwrap()
+    }
+
+    fn send(&self, frame: &[Packet]) -> io::Result<()> {
+        let written = (&self.file).write(&packets::to_bytes(frame))?;
+        assert_eq!(written, 64 * frame.len());
+        Ok(())
+    }
+
+    fn read(&self, size: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0xaa; size];
+        let size = (&self.file).read(&mut bytes)?;
+        bytes.truncate(size);
+        Ok(bytes)
+    }
+
+    fn poll(&self, events: i16, milliseconds: u64) -> i16 {
+        ffi::poll(
+            self.file.as_fd(),
+            events,
+            Duration::from_millis(milliseconds),
+        )
+        .unwrap()
+    }
+}
+
+pub trait StreamExt {
+    fn frame(&self) -> Captured;
+    fn frames(&self, count: usize) -> Vec<Captured>;
+    /// Skips what has been captured already, and the frame that may be on its way.
+    fn fresh_frame(&self) -> Captured;
+    /// Sliced frames from the first with data on, which must have no gap.
+    fn frames_with_data(&self, count: usize) -> Vec<Captured>;
+    fn queue(&mut self, index: u32, frame: &[Packet]) -> io::Result<()>;
+}
+
+impl StreamExt for Stream {
+    fn frame(&self) -> Captured {
+        self.next_within(Duration::from_secs(60))
+            .unwrap()
+            .expect("no frame came")
+    }
+
+    fn frames(&self, count: usize) -> Vec<Captured> {
+        (0..count).map(|_| self.frame()).collect()
+    }
+
+    fn fresh_frame(&self) -> Captured {
+        let now = ffi::monotonic();
+        std::iter::repeat_with(|| self.frame())
+            .find(|frame| frame.time > now)
+            .unwrap()
+    }
+
+    fn frames_with_data(&self, count: usize) -> Vec<Captured> {
+        let mut early = (0..3000).map(|_| self.frame());
+        let first = early.find(|frame| !packets::with_data(&frame.bytes).is_empty());
+        let frames = [vec![first.expect("no data came")], self.frames(count - 1)].concat();
+        assert_eq!(
+            frames[count - 1].sequence - frames[0].sequence,
+            count as u32 - 1,
+            "frames were lost"
+        );
+        frames
+    }
+
+    fn queue(&mut self, index: u32, frame: &[Packet]) -> io::Result<()> {
+        self.mappings[index as usize].write(&packets::to_bytes(frame));
+        let mut buffer = self.buffer(index);
+        buffer.bytesused = 64 * frame.len() as u32;
+        self.node.ioctl(ffi::QBUF, buffer).map(drop)
+    }
+}
+
+/// The error number of a call that must fail.
+#[track_caller]
+pub fn errno<T>(result: io::Result<T>) -> i32 {
+    result
+        .err()
+        .expect("the call succeeded")
+        .raw_os_error()
+        .unwrap()
+}
+
+/// What the kernel logs while `action` runs.
+pub fn kernel_log(action: impl FnOnce()) -> String {
+    let mut log = File::options()
+        .read(true)
+        .custom_flags(libc::O_NONBLOCK)
+        .open("/dev/kmsg")
+        .unwrap();
+    io::Seek::seek(&mut log, io::SeekFrom::End(0)).unwrap();
+    action();
+
+    let mut record = [0; 8192];
+    let records = std::iter::from_fn(|| {
+        let size = log.read(&mut record).ok()?;
+        Some(String::from_utf8_lossy(&record[..size]).into_owned())
+    });
+    records.collect()
+}
+
+/// The frame clocks that are running.
+pub fn running_clocks() -> usize {
+    let timers = fs::read_to_string("/proc/timer_list").unwrap();
+    timers
+        .lines()
+        .filter(|line| line.contains("rust_vbi_sliced"))
+        .count()
+}

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! One file for each command, and what they share.
+
+mod draw;
+mod extract;
+mod play;
+mod record;
+mod show;
+mod status;
+
+use anyhow::{Context, Result};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::{
+    fs::File,
+    io::{self, BufWriter, Write},
+    path::Path,
+    time::Duration,
+};
+use vbi_ctl::files::{is_standard_stream, Recording};
+
+pub use self::{extract::extract, play::play, record::record, show::show, status::status};
+
+/// How long a capture waits for a frame before it looks for a signal or a time-out.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+fn warn(name: &str, warnings: impl IntoIterator<Item = String>) {
+    for warning in warnings {
+        eprintln!("vbi-ctl: warning: {name}: {warning}");
+    }
+}
+
+/// A bar if `length` is known, and a counter otherwise. It shows only on a terminal.
+fn progress(name: String, length: Option<u64>, counter: &str) -> Result<ProgressBar> {
+    let (bar, template) = match length {
+        Some(length) => (
+            ProgressBar::new(length),
+            "{msg} {wide_bar} {percent:>3}% {elapsed_precise}".into(),
+        ),
+        None => (
+            ProgressBar::no_length(),
+            format!("{{msg}} {counter} {{elapsed_precise}}"),
+        ),
+    };
+    let bar = bar.with_style(ProgressStyle::with_template(&template)?);
+    Ok(bar.with_message(name).with_finish(ProgressFinish::AndClear))
+}
+
+fn reading_progress(recording: &Recording) -> Result<ProgressBar> {
+    progress(recording.name(), recording.size, "{bytes}")
+}
+
+fn create(path: &Path) -> Result<Box<dyn Write>> {
+    if is_standard_stream(path) {
+        return Ok(Box::new(BufWriter::new(io::stdout().lock())));
+    }
+    let file = File::create(path).with_context(|| format!("cannot create {}", path.display()))?;
+    Ok(Box::new(BufWriter::with_capacity(64 * 1024, file)))
+}

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `vbi-ctl play`.
+
+use super::{reading_progress, warn};
+use crate::cli::Play;
+use anyhow::{ensure, Context, Result};
+use std::io::Write;
+use vbi_core::{
+    chain::Input,
+    vbi_fmt::{
+        packet::{self, Numbering},
+        Frame, LineSet,
+    },
+};
+use vbi_ctl::{
+    device::{ffi, Card, Node},
+    files::{Format, Recording},
+    placement::Placer,
+};
+
+pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<()> {
+    let recording = Recording::examine(&options.file)?;
+    ensure!(
+        !options.repeat || recording.size.is_some(),
+        "--loop needs a file, not a pipe"
+    );
+
+    let card = find_card()?;
+    let capture = Node::open(&card.sliced)?;
+    if let Some(system) = recording.system {
+        capture
+            .require_system(system)
+            .with_context(|| recording.name())?;
+    }
+    let mut placer = Placer::new(
+        capture.standard()?.system(),
+        &capture.services(ffi::SLICED_VBI_CAPTURE)?,
+    );
+    ensure!(
+        recording.format != Format::T42 || !placer.teletext_lines().is_empty(),
+        "the card is not set to capture Teletext on any line"
+    );
+
+    let output = Node::open(&card.output)?;
+    let before = output.services(ffi::SLICED_VBI_OUTPUT)?;
+    // Asking for no buffers fails if another program is playing, before the input is changed.
+    let services = output
+        .request_buffers(ffi::SLICED_VBI_OUTPUT, ffi::MEMORY_MMAP, 0)
+        .and_then(|_| {
+            output.set_services(ffi::SLICED_VBI_OUTPUT, &before.union(&placer.services()))
+        })
+        .with_context(|| format!("cannot use {}", card.output.display()))?;
+
+    let played = capture.select_input(Input::Loop).and_then(|()| {
+        let mut send = |frame: &Frame| send(&output, services.lines(), frame);
+        let mut warnings = play_once(&recording, &mut placer, &mut send)?;
+        while options.repeat {
+            warn(&recording.name(), warnings.drain(..));
+            play_once(&recording, &mut placer, &mut send)?;
+        }
+        warn(&recording.name(), warnings);
+        placer.finish(send)
+    });
+
+    // Closing waits until the last frame is out, and only then can the format go back.
+    drop(output);
+    if services != before {
+        // Another program may have the output by now, and then its format stands.
+        let _ =
+            Node::open(&card.output).map(|node| node.set_services(ffi::SLICED_VBI_OUTPUT, &before));
+    }
+    played
+}
+
+fn play_once(
+    recording: &Recording,
+    placer: &mut Placer,
+    mut send: impl FnMut(&Frame) -> Result<()>,
+) -> Result<Vec<String>> {
+    let reader =
+        reading_progress(recording)?.wrap_read(recording.open().with_context(|| recording.name())?);
+    let mut source = recording.source(reader, placer.teletext_lines())?;
+
+    let mut frame = Frame::new();
+    let mut is_empty = true;
+    while source
+        .next_frame(&mut frame)
+        .with_context(|| recording.name())?
+    {
+        placer.place(&frame, &mut send)?;
+        is_empty = false;
+    }
+    ensure!(!is_empty, "{}: there is nothing to play", recording.name());
+
+    let mut warnings = source.warnings();
+    if placer.skipped != 0 {
+        warnings.push(format!(
+            "lines that the card cannot send: {}",
+            placer.skipped
+        ));
+    }
+    Ok(warnings)
+}
+
+/// Empty packets name their lines, so that VPS and WSS stop where the recording has none.
+fn send(output: &Node, lines: LineSet, frame: &Frame) -> Result<()> {
+    let mut bytes = Vec::with_capacity(lines.len() * packet::SIZE);
+    packet::write_frame(frame, lines, Numbering::Known, |packet| {
+        bytes.extend(packet)
+    });
+    (&output.file)
+        .write_all(&bytes)
+        .with_context(|| format!("cannot write to {}", output.path.display()))
+}

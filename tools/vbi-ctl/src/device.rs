@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The card, through the V4L2 API.
+
+mod card;
+pub mod ffi;
+mod node;
+mod stream;
+
+pub use self::{
+    card::Card,
+    node::Node,
+    stream::{Captured, Stream},
+};

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Streaming through mapped buffers.
+
+use super::{
+    ffi::{self, Buffer, Mapping},
+    Node,
+};
+use std::{io, os::fd::AsFd, time::Duration};
+
+/// A node with its buffers.
+pub struct Stream {
+    pub node: Node,
+    pub kind: u32,
+    pub mappings: Vec<Mapping>,
+}
+
+/// A copy of a captured buffer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Captured {
+    pub sequence: u32,
+    /// On the monotonic clock.
+    pub time: Duration,
+    pub error: bool,
+    pub bytes: Vec<u8>,
+}
+
+impl Stream {
+    /// Allocates and maps buffers.
+    pub fn new(node: Node, kind: u32, count: u32) -> io::Result<Self> {
+        let granted = node.request_buffers(kind, ffi::MEMORY_MMAP, count)?;
+        let map = |index| {
+            let buffer = node.ioctl(ffi::QUERYBUF, Buffer::new(kind, ffi::MEMORY_MMAP, index))?;
+            Mapping::new(node.file.as_fd(), &buffer)
+        };
+        let mappings = (0..granted).map(map).collect::<io::Result<_>>()?;
+        Ok(Self {
+            node,
+            kind,
+            mappings,
+        })
+    }
+
+    /// Also queues the buffers and starts capturing.
+    pub fn capture(node: Node, kind: u32, count: u32) -> io::Result<Self> {
+        let stream = Self::new(node, kind, count)?;
+        for index in 0..stream.mappings.len() {
+            stream.node.ioctl(ffi::QBUF, stream.buffer(index as u32))?;
+        }
+        stream.node.ioctl(ffi::STREAMON, kind)?;
+        Ok(stream)
+    }
+
+    pub fn buffer(&self, index: u32) -> Buffer {
+        Buffer::new(self.kind, ffi::MEMORY_MMAP, index)
+    }
+
+    /// The next frame, or `None` if `timeout` or a signal comes first.
+    pub fn next_within(&self, timeout: Duration) -> io::Result<Option<Captured>> {
+        match ffi::poll(self.node.file.as_fd(), libc::POLLIN, timeout) {
+            Ok(0) => return Ok(None),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(None),
+            result => result?,
+        };
+
+        let buffer = self.node.ioctl(ffi::DQBUF, self.buffer(0))?;
+        let bytes = self.mappings[buffer.index as usize].read(buffer.bytesused as usize);
+        self.node.ioctl(ffi::QBUF, self.buffer(buffer.index))?;
+        Ok(Some(Captured {
+            sequence: buffer.sequence,
+            time: Duration::new(buffer.seconds as u64, buffer.microseconds as u32 * 1000),
+            error: buffer.flags & ffi::BUF_FLAG_ERROR != 0,
+            bytes,
+        }))
+    }
+}

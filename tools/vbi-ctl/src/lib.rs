@@ -1,0 +1,8 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The parts of `vbi-ctl` that the tests and the fuzzers use too.
+
+pub mod device;
+pub mod files;
+pub mod placement;
+pub mod zvbi;

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Plays, records and shows Teletext and captions on a `rust_vbi_sliced` card.
+
+mod cli;
+mod commands;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+use cli::{Cli, Command};
+use std::{io, process::ExitCode};
+use vbi_ctl::device::Card;
+
+fn run(cli: Cli) -> Result<()> {
+    let card = || Card::find(cli.device.as_deref());
+    match &cli.command {
+        Command::Play(options) => commands::play(card, options),
+        Command::Record(options) => commands::record(&card()?, options),
+        Command::Show(options) => commands::show(&card()?, options),
+        Command::Extract(options) => commands::extract(options),
+        Command::Status => commands::status(&card()?),
+        Command::Man => Ok(cli::write_man_page(&mut io::stdout())?),
+        Command::Completions { shell } => {
+            // The generator panics if its writer fails.
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "vbi-ctl", &mut script);
+            Ok(io::Write::write_all(&mut io::stdout(), &script)?)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let Err(error) = run(Cli::parse()) else {
+        return ExitCode::SUCCESS;
+    };
+    let reader_left = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+    if error.downcast_ref().is_some_and(reader_left) {
+        return ExitCode::SUCCESS;
+    }
+    eprintln!("vbi-ctl: {error:#}");
+    ExitCode::FAILURE
+}
