@@ -26,5 +26,11 @@ help:
 demo run:
 	@tools/$@
 
+test:
+	@tests/run
+
+soak:
+	@VBI_SOAK=1 tests/run
+
 install-tree:
 	@tools/kernel/install-tree "$$KDIR"

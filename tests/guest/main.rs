@@ -1,1 +1,34 @@
-fn main() {}
+// SPDX-License-Identifier: GPL-2.0
+
+//! Tests through the real ioctls. They run as root in a guest, one at a time.
+//!
+//! `tests/suite` picks the guest by module: `races` gets the debug kernel with two CPUs,
+//! `endurance` the release kernel in virtual time, and all others the debug kernel in virtual time.
+
+mod allocation;
+mod capture;
+mod clients;
+mod compliance;
+mod configfs;
+mod endurance;
+mod faults;
+mod formats;
+mod identity;
+mod module;
+mod mpeg;
+mod output;
+mod races;
+mod raw;
+mod recordings;
+mod test_signal;
+mod tool;
+
+mod prelude {
+    pub use libc::{EAGAIN, EBUSY, EFAULT, EINVAL, ENODEV, POLLERR, POLLIN, POLLOUT, POLLPRI};
+    pub use std::{fs, thread, time::Duration};
+    pub use vbi_ctl::device::{Captured, Node, Stream};
+    pub use vbi_tests::{ffi::*, mpeg::*, packets::*, programs::*, rig::*, slicer::*, *};
+
+    /// One frame of 625 lines.
+    pub const FRAME: Duration = Duration::from_millis(40);
+}

@@ -41,6 +41,14 @@ lock() {
 	flock "$fd"
 }
 
+# add_samples ARRAY: adds the sandbox options that show SAMPLES, if set, at /samples.
+add_samples() {
+	local -n list=$1
+	[[ ${SAMPLES:-} ]] || return 0
+	[[ -d $SAMPLES ]] || die "SAMPLES: there is no folder $SAMPLES"
+	list+=(--ro-bind "$SAMPLES" /samples)
+}
+
 # logged NAME COMMAND...: sends the output to a log, shows progress, and shows
 # the end of the log on failure.
 logged() {

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Failing each allocation in turn, with the kernel's fault injection.
+
+use crate::prelude::*;
+use std::{io, os::unix::fs::FileExt};
+
+/// The calling thread's countdown to a failed allocation.
+struct Injector(fs::File);
+
+impl Injector {
+    fn new() -> Self {
+        for (file, value) in [
+            ("failslab/ignore-gfp-wait", "N"),
+            ("failslab/verbose", "0"),
+            ("fail_page_alloc/ignore-gfp-wait", "N"),
+            ("fail_page_alloc/ignore-gfp-highmem", "N"),
+            ("fail_page_alloc/min-order", "0"),
+            ("fail_page_alloc/verbose", "0"),
+        ] {
+            fs::write(format!("/sys/kernel/debug/{file}"), value).unwrap();
+        }
+        Self(
+            fs::File::options()
+                .read(true)
+                .write(true)
+                .open("/proc/thread-self/fail-nth")
+                .unwrap(),
+        )
+    }
+
+    /// Returns the call's result, and whether it made as many as `nth` allocations.
+    fn fail<T>(&self, nth: u64, call: impl FnOnce() -> T) -> (T, bool) {
+        let mut left = [0; 16];
+        self.0.write_at(nth.to_string().as_bytes(), 0).unwrap();
+        let result = call();
+        self.0.read_at(&mut left, 0).unwrap();
+        self.0.write_at(b"0", 0).unwrap();
+        (result, left.starts_with(b"0\n"))
+    }
+}
+
+/// Fails every `step`th allocation of `call`. `check` gets the state after a success, which is
+/// that of the next try if the call failed.
+fn fail_in_turn<S>(
+    what: &str,
+    step: u64,
+    mut prepare: impl FnMut() -> S,
+    call: impl Fn(&S) -> io::Result<()>,
+    check: impl Fn(S),
+) {
+    let injector = Injector::new();
+    let (mut tries, mut errors) = (0, 0);
+    for nth in (1..).step_by(step as usize) {
+        let state = prepare();
+        let (result, injected) = injector.fail(nth, || call(&state));
+        if result.is_err() {
+            assert!(injected, "{what}: {result:?}");
+            errors += 1;
+            call(&state).unwrap_or_else(|error| panic!("{what} after failure {nth}: {error}"));
+        }
+        check(state);
+        if !injected {
+            break;
+        }
+        tries += 1;
+    }
+    println!("figure: {what}: {tries} allocations failed in turn, {errors} with an error");
+    assert!(errors > 0);
+}
+
+fn check_first_card_works() {
+    let card = vbi_ctl::device::Card::find(None).unwrap();
+    assert_eq!(
+        with_data(&Node::open(&card.sliced).unwrap().read(4096).unwrap()).len(),
+        33
+    );
+    assert_eq!(Node::open(&card.mpeg).unwrap().controls().count(), 18);
+}
+
+#[test]
+fn load_survives_any_failed_allocation() {
+    Module::require();
+    let scratch = Scratch::default();
+    let file =
+        fs::File::open(scratch.write("module.ko", fs::read(Module::path()).unwrap())).unwrap();
+    let load = |(): &()| load_module(&file, c"").map(drop);
+    fail_in_turn("load", scale(61, 1), Module::unload, load, |()| {
+        check_first_card_works();
+        drop(Folder::default());
+    });
+    Module::unload();
+}
+
+#[test]
+fn power_on_survives_any_failed_allocation() {
+    let prepare = || {
+        let folder = Folder::default();
+        (fs::File::create(folder.0.join("power")).unwrap(), folder)
+    };
+    let power_on = |(power, _): &(fs::File, Folder)| power.write_at(b"1", 0).map(drop);
+    fail_in_turn("power-on", scale(7, 1), prepare, power_on, |_state| {
+        check_first_card_works()
+    });
+}
+
+#[test]
+fn reqbufs_and_streamon_survive_any_failed_allocation() {
+    let rig = Rig::pal();
+    for (node, kind) in rig.nodes() {
+        let request = |count| node.request_buffers(kind, MEMORY_MMAP, count).map(drop);
+        let queue = || {
+            let mut buffer = Buffer::new(kind, MEMORY_MMAP, 0);
+            buffer.bytesused = 64;
+            node.ioctl(QBUF, buffer).unwrap();
+        };
+        let start = || node.ioctl(STREAMON, kind).map(drop);
+        let finish = || {
+            assert_ne!(
+                node.ioctl(DQBUF, Buffer::new(kind, MEMORY_MMAP, 0))
+                    .unwrap()
+                    .bytesused,
+                0
+            );
+            node.ioctl(STREAMOFF, kind).unwrap();
+            request(0).unwrap();
+        };
+
+        fail_in_turn(
+            &format!("REQBUFS of type {kind}"),
+            1,
+            || (),
+            |()| request(2),
+            |()| {
+                queue();
+                start().unwrap();
+                finish();
+            },
+        );
+        let prepare = || {
+            request(2).unwrap();
+            queue();
+        };
+        fail_in_turn(
+            &format!("STREAMON of type {kind}"),
+            1,
+            prepare,
+            |()| start(),
+            |()| finish(),
+        );
+    }
+    assert_eq!(running_clocks(), 0);
+}
+
+#[test]
+fn frames_flow_while_every_allocation_fails() {
+    let rig = Rig::pal().looped();
+    rig.set(VBI_FORMAT, 1);
+    let mut output = Stream::new(rig.output(), SLICED_VBI_OUTPUT, 16).unwrap();
+    let frames = rig.lines.random_frames(8);
+    (0..)
+        .zip(&frames)
+        .for_each(|(index, frame)| output.queue(index, frame).unwrap());
+    let streams = [rig.stream_sliced(), rig.stream_raw(), rig.stream_mpeg()];
+    output.node.ioctl(STREAMON, SLICED_VBI_OUTPUT).unwrap();
+
+    // The kernel counts down `times` at each failure, in interrupts and in workers too.
+    let _injector = Injector::new();
+    let open = |name| {
+        fs::File::options()
+            .write(true)
+            .open(format!("/sys/kernel/debug/failslab/{name}"))
+            .unwrap()
+    };
+    let (times, probability) = (open("times"), open("probability"));
+    times.write_at(b"1000", 0).unwrap();
+    probability.write_at(b"0", 0).unwrap();
+    probability.write_at(b"100", 0).unwrap();
+    for _ in 0..8 {
+        for stream in streams.iter().chain([&output]) {
+            let buffer = stream.node.ioctl(DQBUF, stream.buffer(0)).unwrap();
+            stream.node.ioctl(QBUF, buffer).unwrap();
+        }
+    }
+    probability.write_at(b"0", 0).unwrap();
+    assert_eq!(
+        fs::read_to_string("/sys/kernel/debug/failslab/times")
+            .unwrap()
+            .trim(),
+        "1000"
+    );
+}

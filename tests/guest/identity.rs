@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Capabilities, inputs, outputs and standards.
+
+use crate::prelude::*;
+
+#[test]
+fn querycap_names_one_card_with_both_io_methods() {
+    let rig = Rig::pal();
+    for (node, _) in rig.nodes() {
+        let caps = node.ioctl(QUERYCAP, Plain::zeroed()).unwrap();
+        assert_eq!(text(&caps.driver), "rust_vbi_sliced");
+        assert_eq!(text(&caps.bus_info), "platform:rust_vbi_sliced.0");
+        assert_eq!(caps.device_caps & 0x0500_0000, 0x0500_0000);
+        assert_eq!(caps.capabilities & 0xff, 0xd1);
+    }
+}
+
+#[test]
+fn there_are_two_inputs_which_all_capture_nodes_share() {
+    let rig = Rig::pal();
+    let input = |index| {
+        rig.capture().ioctl(
+            ENUMINPUT,
+            Input {
+                index,
+                ..Plain::zeroed()
+            },
+        )
+    };
+    assert_eq!(
+        [0, 1].map(|index| text(&input(index).unwrap().name)),
+        ["Test signal", "Loop"]
+    );
+    assert_eq!(errno(input(2)), EINVAL);
+
+    assert_eq!(rig.mpeg().ioctl(G_INPUT, 9).unwrap(), TEST_SIGNAL);
+    rig.capture().ioctl(S_INPUT, LOOP).unwrap();
+    assert_eq!(errno(rig.capture().ioctl(S_INPUT, 2)), EINVAL);
+    assert_eq!(
+        [rig.sliced(), rig.mpeg()].map(|node| node.ioctl(G_INPUT, 9).unwrap()),
+        [LOOP; 2]
+    );
+}
+
+#[test]
+fn there_is_one_output() {
+    let rig = Rig::pal();
+    let node = rig.output();
+    let output = |index| {
+        node.ioctl(
+            ENUMOUTPUT,
+            OutputInfo {
+                index,
+                ..Plain::zeroed()
+            },
+        )
+    };
+    assert_eq!(text(&output(0).unwrap().name), "Loop");
+    assert_eq!(errno(output(1)), EINVAL);
+    assert_eq!(node.ioctl(G_OUTPUT, 9).unwrap(), 0);
+    assert_eq!(errno(node.ioctl(S_OUTPUT, 1)), EINVAL);
+}
+
+#[test]
+fn every_standard_can_be_set_and_brings_its_services() {
+    let rig = Rig::pal();
+    let (capture, output) = (rig.capture(), rig.output());
+    let standards = (0..).map_while(|index| {
+        capture
+            .ioctl(
+                ENUMSTD,
+                StandardInfo {
+                    index,
+                    ..Plain::zeroed()
+                },
+            )
+            .ok()
+    });
+
+    let mut names = Vec::new();
+    for standard in standards {
+        let name = text(&standard.name);
+        let has_525_lines = name.starts_with("NTSC") || name == "PAL-M" || name == "PAL-60";
+        capture.ioctl(S_STD, standard.id).unwrap();
+
+        assert_eq!(output.ioctl(G_STD, 0).unwrap(), standard.id, "{name}");
+        assert_eq!(capture.ioctl(QUERYSTD, 0).unwrap(), standard.id);
+        let expected = if has_525_lines {
+            Lines::default_525()
+        } else {
+            Lines::default_625()
+        };
+        assert_eq!(
+            capture.sliced_format(SLICED_VBI_CAPTURE).service_lines,
+            expected.0,
+            "{name}"
+        );
+        assert_eq!(
+            output.sliced_format(SLICED_VBI_OUTPUT).service_lines,
+            expected.0,
+            "{name}"
+        );
+        names.push(name);
+    }
+    for name in [
+        "PAL", "PAL-BG", "PAL-M", "PAL-N", "PAL-60", "SECAM", "SECAM-L", "NTSC", "NTSC-443",
+    ] {
+        assert!(names.iter().any(|found| found == name), "{name}");
+    }
+    assert_eq!(errno(capture.ioctl(S_STD, 0)), EINVAL);
+    assert_eq!(errno(capture.ioctl(S_STD, 1 << 24)), EINVAL);
+}
+
+#[test]
+fn any_nodes_buffers_block_a_change_of_standard() {
+    let rig = Rig::pal();
+    for (node, kind) in rig.nodes() {
+        node.request_buffers(kind, MEMORY_MMAP, 1).unwrap();
+        assert_eq!(errno(rig.sliced().ioctl(S_STD, SECAM)), EBUSY);
+        rig.sliced().ioctl(S_STD, PAL).unwrap();
+    }
+    rig.sliced().ioctl(S_STD, SECAM).unwrap();
+}
+
+#[test]
+fn sliced_capabilities_follow_the_chip_and_the_standard() {
+    let query = |node: Node, kind| {
+        node.ioctl(
+            G_SLICED_VBI_CAP,
+            SlicedCap {
+                kind,
+                reserved: [!0; 3],
+                ..Plain::zeroed()
+            },
+        )
+    };
+    let expect = |node, kind, service_set, lines: Lines| {
+        assert_eq!(
+            query(node, kind).unwrap(),
+            SlicedCap {
+                service_set,
+                service_lines: lines.0,
+                kind,
+                reserved: [0; 3]
+            }
+        );
+    };
+
+    for (chip, lines) in [
+        ("cx25840", Lines::default_625().with_both(TELETEXT, 7..=23)),
+        ("generic", Lines::all_625()),
+    ] {
+        let rig = Rig::new(chip, "pal");
+        expect(rig.capture(), SLICED_VBI_CAPTURE, 0x4401, lines);
+        expect(rig.output(), SLICED_VBI_OUTPUT, 0x4401, Lines::all_625());
+        assert_eq!(errno(query(rig.capture(), SLICED_VBI_OUTPUT)), EINVAL);
+        assert_eq!(errno(query(rig.capture(), VBI_CAPTURE)), EINVAL);
+
+        rig.sliced().ioctl(S_STD, NTSC).unwrap();
+        expect(
+            rig.sliced(),
+            SLICED_VBI_CAPTURE,
+            0x1000,
+            Lines::default_525(),
+        );
+        expect(
+            rig.output(),
+            SLICED_VBI_OUTPUT,
+            0x1000,
+            Lines::default_525(),
+        );
+    }
+}
+
+#[test]
+fn log_status_tells_the_settings_and_the_counters() {
+    let rig = Rig::pal();
+    rig.output().send(&[Packet::empty(0, 7)]).unwrap();
+    let log = kernel_log(|| drop(rig.output().ioctl(LOG_STATUS, 0)));
+    for line in [
+        "Standard: PAL, 625 lines",
+        "Input: Test signal",
+        "Capture lines with Teletext: 31",
+        "Frames Sent: 1",
+    ] {
+        assert_contains(&log, line);
+    }
+}

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Loading and unloading.
+
+use crate::prelude::*;
+use vbi_ctl::device::Card;
+
+fn open(path: &str) -> Node {
+    Node::open(path.as_ref()).unwrap()
+}
+
+#[test]
+fn modprobe_makes_one_pal_card_and_rmmod_removes_it() {
+    let _module = Module::load("");
+    let caps = ["/dev/vbi0", "/dev/vbi1", "/dev/vbi2", "/dev/video0"].map(|path| {
+        assert_eq!(open(path).ioctl(G_STD, 0).unwrap(), PAL);
+        open(path)
+            .ioctl(QUERYCAP, Plain::zeroed())
+            .unwrap()
+            .device_caps
+            & 0xff
+    });
+    assert_eq!(caps, [0x50, 0x80, 0x40, 0x01]);
+    assert_eq!(Card::all().len(), 1);
+
+    let held = open("/dev/vbi1");
+    refuse("rmmod rust_vbi_sliced", "in use");
+    drop(held);
+    run("rmmod rust_vbi_sliced");
+    assert!(Card::all().is_empty() && !fs::exists("/dev/vbi0").unwrap());
+}
+
+#[test]
+fn parameters_choose_the_count_the_standard_and_the_chip() {
+    let module = Module::load("cards=3 ntsc=1");
+    assert_eq!(Card::all().len(), 3);
+    assert_eq!(open("/dev/vbi8").ioctl(G_STD, 0).unwrap(), NTSC);
+    drop(module);
+
+    for (chip, line_6) in [(0, 0), (1, TELETEXT)] {
+        let _module = Module::load(&format!("chip={chip}"));
+        let granted = open("/dev/vbi2")
+            .set_lines(SLICED_VBI_CAPTURE, Lines::all_625())
+            .unwrap();
+        assert_eq!(granted.0[0][6], line_6);
+    }
+
+    let _module = Module::load("cards=0");
+    assert!(Card::all().is_empty());
+}
+
+#[test]
+fn a_bad_parameter_fails_the_load_with_a_message() {
+    Module::unload();
+    for (parameter, message) in [
+        ("cards=65", "cards=65 is invalid: it must be from 0 to 64"),
+        ("chip=2", "chip=2 is invalid"),
+        ("cards=-1", "invalid for parameter `cards'"),
+        ("ntsc=maybe", "invalid for parameter `ntsc'"),
+    ] {
+        let log = kernel_log(|| {
+            refuse(
+                &format!("modprobe rust_vbi_sliced {parameter}"),
+                "could not insert",
+            )
+        });
+        assert_contains(&log, message);
+        assert!(!is_loaded());
+    }
+}
+
+#[test]
+fn the_example_in_the_v4l2_documentation_is_a_working_driver() {
+    Module::unload();
+    run("modprobe --all videobuf2-vmalloc videobuf2-v4l2");
+    run(&format!("insmod {}", artifact("v4l2-example.ko").display()));
+
+    assert_eq!(
+        parse(&open("/dev/vbi0").read(64).unwrap()),
+        [Packet::new(WSS, 0, 23, &[7])]
+    );
+    assert_contains(
+        &run("v4l2-compliance -d /dev/vbi0 -s5").stdout,
+        "Failed: 0, Warnings: 0",
+    );
+    run("rmmod v4l2_example");
+}

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Many things at once, on two CPUs in real time. Any complaint of the kernel fails the guest.
+
+use crate::prelude::*;
+use fastrand::Rng;
+use std::{io, path::Path};
+
+const MISUSER: &str = env!("CARGO_BIN_EXE_misuser");
+
+#[test]
+fn the_card_survives_many_processes_that_misuse_it() {
+    const WORKERS: u64 = 5;
+
+    let rig = Rig::pal();
+    let operations = scale(10_000, 1_000_000) / WORKERS;
+    let mut workers: Vec<_> = (0..WORKERS)
+        .map(|seed| Background::start(&format!("{MISUSER} random {seed} {operations}")))
+        .collect();
+
+    // Meanwhile others block in their calls, and are killed wherever they are.
+    let mut rng = Rng::with_seed(1);
+    let mut killed = 0;
+    while workers
+        .iter_mut()
+        .any(|worker| worker.child().try_wait().unwrap().is_none())
+    {
+        let victim = Background::start(&format!(
+            "{MISUSER} blocking {} {}",
+            WORKERS + killed,
+            u64::MAX
+        ));
+        thread::sleep(Duration::from_millis(rng.u64(1000..3000)));
+        assert_eq!(victim.signal(libc::SIGKILL).stderr, "");
+        killed += 1;
+    }
+
+    let mut checked = [0; 3];
+    for finished in workers.into_iter().map(Background::wait) {
+        assert!(finished.succeeded, "{finished:?}");
+        let counts = finished
+            .stdout
+            .split_whitespace()
+            .map(|count| count.parse::<u64>().unwrap());
+        checked
+            .iter_mut()
+            .zip(counts)
+            .for_each(|(sum, count)| *sum += count);
+    }
+    println!("figure: {} operations, {killed} processes killed; sliced, raw and MPEG frames checked: {checked:?}", operations * WORKERS);
+    assert!(!checked.contains(&0));
+    assert_eq!(running_clocks(), 0);
+
+    let node = rig.sliced();
+    for control in node
+        .controls()
+        .filter(|control| control.kind != CTRL_TYPE_INTEGER64)
+    {
+        node.ioctl(
+            S_CTRL,
+            Control {
+                id: control.id,
+                value: control.default,
+            },
+        )
+        .unwrap();
+    }
+    node.ioctl(S_STD, PAL).unwrap();
+    let rig = rig.looped().with_lines(Lines::default_625());
+    check_loop_in_real_time(&rig);
+}
+
+/// Without virtual time the clock may be late and the writer may fall behind, but nothing is lost.
+fn check_loop_in_real_time(rig: &Rig) {
+    let frames = rig.lines.random_frames(16);
+    let stream = Stream::capture(rig.sliced(), SLICED_VBI_CAPTURE, 64).unwrap();
+    let captured: Vec<_> = rig.while_playing(&frames, || {
+        let all = (0..1000).map(|_| with_data(&stream.frame().bytes));
+        all.filter(|frame| frame.len() == 33).take(16).collect()
+    });
+    assert_eq!(captured, frames);
+}
+
+#[test]
+fn sigkill_ends_every_blocking_call() {
+    use libc::{SYS_close, SYS_ioctl, SYS_poll, SYS_read, SYS_write};
+
+    let rig = Rig::pal();
+    rig.set("Dropped Frames per Thousand", 1000);
+    for (call, number) in [
+        ("read", SYS_read),
+        ("write", SYS_write),
+        ("poll", SYS_poll),
+        ("dqbuf", SYS_ioctl),
+        ("dqevent", SYS_ioctl),
+        ("close", SYS_close),
+    ] {
+        let mut victim = Background::start(&format!("{MISUSER} block-in {call}"));
+        let process = format!("/proc/{}", victim.child().id());
+        wait_until(&format!("it blocks in {call}"), || {
+            let read = |name| fs::read_to_string(format!("{process}/{name}")).unwrap();
+            read("syscall").starts_with(&format!("{number} ")) && read("comm") == "misusing\n"
+        });
+        assert_eq!(victim.signal(libc::SIGKILL).stderr, "");
+        assert_eq!(running_clocks(), 0, "{call}");
+    }
+    rig.set("Dropped Frames per Thousand", 0);
+    check_loop_in_real_time(&rig.looped());
+}
+
+/// Opens `path` and uses it, again and again, until the card has gone.
+fn use_until_gone(path: &Path, use_once: fn(Node) -> io::Result<()>) {
+    loop {
+        let opened = fs::File::options().read(true).write(true).open(path);
+        let result = opened.and_then(|file| {
+            use_once(Node {
+                file,
+                path: path.into(),
+            })
+        });
+        match result.map_err(|error| error.raw_os_error().unwrap()) {
+            Ok(()) | Err(EBUSY) => {}
+            Err(ENODEV | libc::ENOENT | libc::ENXIO) => return,
+            Err(other) => panic!("{}: error {other}", path.display()),
+        }
+    }
+}
+
+#[test]
+fn unplugs_race_with_poll_read_write_dqbuf_and_open() {
+    let mut rng = Rng::with_seed(1);
+    let rounds = scale(25, 1000);
+    for round in 0..rounds {
+        let rig = Rig::pal();
+        let card = &rig.card;
+        let users: [(&Path, fn(Node) -> io::Result<()>); 6] = [
+            (&card.mpeg, |node| Ok(_ = node.poll(POLLIN, 30))),
+            (&card.capture, |node| Ok(_ = node.poll(POLLIN, 0))),
+            (&card.capture, |node| {
+                (0..3).try_for_each(|_| node.read(1 << 16).map(drop))
+            }),
+            (&card.output, |node| {
+                (0..3).try_for_each(|_| node.send(&[Packet::empty(0, 7)]))
+            }),
+            (&card.sliced, |node| {
+                let stream = Stream::capture(node, SLICED_VBI_CAPTURE, 2)?;
+                (0..2).try_for_each(|_| stream.node.ioctl(DQBUF, stream.buffer(0)).map(drop))
+            }),
+            (&card.sliced, |_| Ok(())),
+        ];
+        thread::scope(|scope| {
+            for (path, use_once) in users {
+                scope.spawn(move || use_until_gone(path, use_once));
+            }
+            thread::sleep(Duration::from_millis(rng.u64(..120)));
+            match round % 2 {
+                0 => rig.folder.set("power", "0").unwrap(),
+                _ => fs::remove_dir(&rig.folder.0).unwrap(),
+            }
+        });
+    }
+    assert_eq!(running_clocks(), 0);
+    println!("figure: {rounds} unplugs");
+}
+
+/// Loads the module, starts raw capture, and unloads it straight after the close.
+pub fn reload(cycles: u64) {
+    Module::require();
+    let file = fs::File::open(Module::path()).unwrap();
+    Module::unload();
+    for _ in 0..cycles {
+        load_module(&file, c"").unwrap();
+        assert_eq!(
+            Node::open("/dev/vbi0".as_ref())
+                .unwrap()
+                .read(1 << 16)
+                .unwrap()
+                .len(),
+            37 * 1440
+        );
+        Module::unload();
+    }
+}
+
+#[test]
+fn the_module_loads_and_unloads_again_and_again() {
+    let cycles = scale(5, 200);
+    reload(cycles);
+    println!("figure: {cycles} load cycles");
+}

@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A process that misuses the first card, for the tests in `races`.
+//!
+//! - `random SEED COUNT` makes random calls, and prints how many frames of each kind it checked.
+//! - `blocking SEED COUNT` does the same on files that block.
+//! - `block-in CALL` blocks in one call for as long as it can.
+
+use fastrand::Rng;
+use std::{env, fs, io, io::Write, os::fd::AsFd};
+use vbi_ctl::device::{Card, Node, Stream};
+use vbi_tests::{ffi::*, mpeg::parse_packs, packets::*, rig::*};
+
+fn main() {
+    let card = Card::find(None).unwrap();
+    match env::args().skip(1).collect::<Vec<_>>().as_slice() {
+        [_, call] => block_in(&card, call),
+        [mode, seed, count] => {
+            let mut misuser = Misuser {
+                rng: Rng::with_seed(seed.parse().unwrap()),
+                memory: UserMemory::new(1 << 17, 0),
+                blocking: mode == "blocking",
+                checked: [0; 3],
+            };
+            misuser.run(&card, count.parse().unwrap());
+            println!(
+                "{} {} {}",
+                misuser.checked[0], misuser.checked[1], misuser.checked[2]
+            );
+        }
+        arguments => panic!("bad arguments {arguments:?}"),
+    }
+}
+
+fn block_in(card: &Card, call: &str) {
+    let (capture, output) = (
+        || Node::open(&card.sliced).unwrap(),
+        || Node::open(&card.output).unwrap(),
+    );
+    let write = |count| {
+        let node = output();
+        (0..count).for_each(|_| node.send(&[Packet::empty(0, 7)]).unwrap());
+        node
+    };
+    // The test waits for this name, so as not to take the start-up for the call.
+    fs::write("/proc/self/comm", "misusing").unwrap();
+    loop {
+        match call {
+            "read" => drop(capture().read(4096)),
+            "write" => drop(write(usize::MAX)),
+            "close" => drop(write(16)),
+            "poll" => drop(capture().poll(libc::POLLIN, 1 << 30)),
+            "dqevent" => drop(capture().ioctl(DQEVENT, Plain::zeroed())),
+            _ => {
+                let stream = Stream::capture(capture(), SLICED_VBI_CAPTURE, 2).unwrap();
+                drop(stream.node.ioctl(DQBUF, stream.buffer(0)));
+            }
+        }
+    }
+}
+
+struct Misuser {
+    rng: Rng,
+    memory: UserMemory,
+    blocking: bool,
+    /// Sliced, raw and MPEG frames.
+    checked: [u64; 3],
+}
+
+impl Misuser {
+    fn run(&mut self, card: &Card, operations: u64) {
+        let choices = [
+            (&card.capture, VBI_CAPTURE),
+            (&card.capture, SLICED_VBI_CAPTURE),
+            (&card.output, SLICED_VBI_OUTPUT),
+            (&card.sliced, SLICED_VBI_CAPTURE),
+            (&card.mpeg, VIDEO_CAPTURE),
+        ];
+        let mut files: [Option<(Node, u32)>; 2] = [None, None];
+        for _ in 0..operations {
+            let file = &mut files[self.rng.usize(..2)];
+            match file {
+                None => {
+                    let (path, kind) = choices[self.rng.usize(..choices.len())];
+                    let node = Node::open(path).unwrap();
+                    set_nonblocking(&node.file, !self.blocking);
+                    *file = Some((node, kind));
+                }
+                Some(_) if self.rng.u8(..60) == 0 => *file = None,
+                Some((node, kind)) => {
+                    if let Err(error) = self.operate(node, *kind) {
+                        use libc::*;
+                        let expected = [
+                            EAGAIN, EBUSY, EFAULT, EINVAL, ENOBUFS, ENOENT, ENOTTY, ERANGE, EACCES,
+                        ];
+                        assert!(expected.contains(&error.raw_os_error().unwrap()), "{error}");
+                    }
+                }
+            }
+        }
+    }
+
+    /// Mostly `usual`, and sometimes anything.
+    fn odd(&mut self, usual: u32) -> u32 {
+        match self.rng.u8(..16) {
+            0 => self.rng.u32(..9),
+            1 => self.rng.u32(..) >> self.rng.u8(..32),
+            _ => usual,
+        }
+    }
+
+    fn output_frame(&mut self) -> Vec<u8> {
+        let lines = if self.rng.bool() {
+            Lines::default_625()
+        } else {
+            Lines::default_525()
+        };
+        let mut packets = lines.random_frame(&mut self.rng);
+        packets.truncate(self.rng.usize(1..4));
+        let mut bytes = to_bytes(&packets);
+        let at = self.rng.usize(..bytes.len());
+        bytes[at] = self.odd(bytes[at].into()) as u8;
+        bytes.truncate(self.odd(u32::MAX) as usize);
+        bytes
+    }
+
+    fn operate(&mut self, node: &Node, own_kind: u32) -> io::Result<()> {
+        let kind = self.odd(own_kind);
+        let usual_memory =
+            [MEMORY_MMAP, MEMORY_MMAP, MEMORY_MMAP, MEMORY_USERPTR][self.rng.usize(..4)];
+        let (memory, index) = (self.odd(usual_memory), self.rng.u32(..4));
+        let (index, count) = (self.odd(index), self.odd(index));
+
+        match self.rng.u8(..64) {
+            0..=3 => node.request_buffers(kind, memory, count).map(drop),
+            4 => {
+                let size = self.odd(60_000);
+                let sizes: [u32; 27] = std::array::from_fn(|word| {
+                    if word == 6 || word == 7 {
+                        word as u32 - 6
+                    } else {
+                        size
+                    }
+                });
+                create_buffers(node, memory, count % 3, Format::new(kind, sizes)).map(drop)
+            }
+            5..=9 => node.ioctl(STREAMON, kind).map(drop),
+            10 => node.ioctl(STREAMOFF, kind).map(drop),
+            11..=24 => self.queue(node, own_kind, Buffer::new(kind, MEMORY_MMAP, index)),
+            25..=27 => {
+                let (offset, length) = (self.rng.usize(..5000), self.odd(60_000));
+                self.memory
+                    .queue(node, kind, index, offset, length as usize)
+                    .map(drop)
+            }
+            28..=37 => self.dequeue(node, kind),
+            38..=41 => self.check(&node.read(1 << 16)?),
+            42..=44 => (&node.file).write(&self.output_frame()).map(drop),
+            45 => read_to_unmapped(&node.file, 1 << 16).map(drop),
+            46 => write_from_unmapped(&node.file, 64).map(drop),
+            47..=49 => Ok(_ = node.poll(self.rng.i16(..8), self.rng.u64(..20))),
+            50 => export_buffer(node, kind, index).map(drop),
+            51 => node
+                .ioctl(
+                    SUBSCRIBE_EVENT,
+                    Subscription {
+                        kind: self.rng.u32(..7),
+                        id: index,
+                        ..Plain::zeroed()
+                    },
+                )
+                .map(drop),
+            _ => self.change_settings(node, kind),
+        }
+    }
+
+    fn change_settings(&mut self, node: &Node, kind: u32) -> io::Result<()> {
+        match self.rng.u8(..6) {
+            0 => node.ioctl(S_STD, 1 << self.rng.u8(..26)).map(drop),
+            1 => node.ioctl(S_INPUT, self.rng.u32(..3)).map(drop),
+            2 => {
+                let lines = Lines([(); 2].map(|()| [(); 24].map(|()| self.rng.u16(..))));
+                let set = if self.rng.bool() { 0 } else { self.rng.u16(..) };
+                node.negotiate(Format::SET, kind, set, lines).map(drop)
+            }
+            3 => read_control64(node.file.as_fd(), 0x0098_f940 + self.rng.u32(..6)).map(drop),
+            _ => {
+                let first = [0x0098_f900, 0x0098_f920, 0x0099_0901][self.rng.usize(..3)];
+                let value = self.rng.u32(..2);
+                node.ioctl(
+                    S_CTRL,
+                    Control {
+                        id: first + self.rng.u32(..8),
+                        value: self.odd(value) as i32 % 600,
+                    },
+                )
+                .map(drop)
+            }
+        }
+    }
+
+    /// An output buffer is rewritten after each step.
+    fn queue(&mut self, node: &Node, own_kind: u32, mut buffer: Buffer) -> io::Result<()> {
+        let mut mapping = None;
+        if own_kind == SLICED_VBI_OUTPUT {
+            let frame = self.output_frame();
+            buffer.bytesused = frame.len() as u32;
+            mapping
+                .insert(Mapping::new(
+                    node.file.as_fd(),
+                    &node.ioctl(QUERYBUF, buffer)?,
+                )?)
+                .write(&frame);
+        }
+        for request in [PREPARE_BUF, QBUF]
+            .into_iter()
+            .skip(self.rng.usize(..4).min(1))
+        {
+            node.ioctl(request, buffer)?;
+            mapping
+                .iter_mut()
+                .for_each(|mapping| mapping.write(&[0xee; 256]));
+        }
+        Ok(())
+    }
+
+    fn dequeue(&mut self, node: &Node, kind: u32) -> io::Result<()> {
+        let buffer = node.ioctl(DQBUF, Buffer::new(kind, MEMORY_MMAP, 0))?;
+        if buffer.memory != MEMORY_MMAP || kind == SLICED_VBI_OUTPUT {
+            return Ok(());
+        }
+        self.check(&Mapping::new(node.file.as_fd(), &buffer)?.read(buffer.bytesused as usize))
+    }
+
+    /// Other processes choose the capture node's function too, so the size tells the kind.
+    fn check(&mut self, frame: &[u8]) -> io::Result<()> {
+        if frame.len() <= 37 * 64 {
+            let packets = parse(frame);
+            let is_ascending = |a: &Packet, b: &Packet| {
+                (a.field, a.line) < (b.field, b.line)
+                    || (a.field <= b.field && a.line + b.line == 0)
+            };
+            assert!(
+                !packets.is_empty() && packets.is_sorted_by(is_ascending),
+                "{packets:?}"
+            );
+            for packet in packets {
+                assert!(
+                    packet.field < 2
+                        && packet.line < 24
+                        && (packet.id == 0 || !packet.payload().is_empty())
+                );
+                assert_eq!(
+                    packet,
+                    Packet::new(
+                        packet.id as u16,
+                        packet.field,
+                        packet.line,
+                        packet.payload()
+                    )
+                );
+            }
+            self.checked[0] += 1;
+        } else if [37 * 1440, 24 * 1440].contains(&frame.len()) {
+            assert!(frame.iter().all(|sample| (60..=160).contains(sample)));
+            self.checked[1] += 1;
+        } else {
+            assert!((2..=3).contains(&parse_packs(frame).len()));
+            self.checked[2] += 1;
+        }
+        Ok(())
+    }
+}
