@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 
-# With M=, the kernel's configuration may not know this driver.
+# With M=, Kconfig has not had its say. "make clean" reads no configuration.
 ifdef KBUILD_EXTMOD
 CONFIG_VIDEO_RUST_VBI_SLICED := m
+ifdef CONFIG_CC_VERSION_TEXT
+include $(src)/Kbuild.requirements
+endif
 endif
 
 # A module cannot share its name with one of its objects. modprobe takes - and _ alike.

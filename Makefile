@@ -31,6 +31,30 @@ test:
 
 soak:
 	@VBI_SOAK=1 tests/run
+	@$(if $(TEST),,$(MAKE) --no-print-directory fuzz)
+
+FUZZ_SECONDS ?= 600
+fuzz:
+	@for target in negotiation validation chip files; do \
+		tools/env/enter tests/fuzz/run $$target -max_total_time=$(FUZZ_SECONDS) || exit; \
+	done
+
+bench:
+	@tools/env/make-root ffmpeg
+	@tools/env/with-kernel tests/bench/run
+
+trials:
+	@tests/trials/run
 
 install-tree:
 	@tools/kernel/install-tree "$$KDIR"
+
+patch:
+	@tools/env/with-kernel sh -c 'tools/package/patch >rust_vbi_sliced.patch'
+	@echo rust_vbi_sliced.patch
+
+docs:
+	@tools/env/with-kernel --root packaging tools/package/docs
+
+dist picture rust-analyzer:
+	@tools/package/$@

@@ -21,7 +21,8 @@ use crate::{
     signal::inserter::Inserter,
     vbi_fmt::{
         Frame,
-        Standard, //
+        Standard,
+        System, //
     }, //
 };
 use kernel::{
@@ -127,6 +128,10 @@ impl Card {
         access(&mut self.state.lock().chain)
     }
 
+    pub(crate) fn system(&self) -> System {
+        self.with_chain(|chain| chain.standard().system())
+    }
+
     pub(crate) fn counters(&self) -> Counters {
         self.state.lock().counters
     }
@@ -165,8 +170,8 @@ impl Card {
         let running = match *clock {
             Some(_) => Ok(()),
             None => {
-                let system = card.with_chain(Chain::restart);
-                FrameClock::start(card.clone(), system).map(|started| *clock = Some(started))
+                card.with_chain(Chain::restart);
+                FrameClock::start(card.clone(), card.system()).map(|started| *clock = Some(started))
             }
         };
         drop(clock);

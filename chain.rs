@@ -148,10 +148,9 @@ impl Chain {
         }
     }
 
-    /// Prepares for frame 0, so that every run is the same. Returns the system to clock it by.
-    pub fn restart(&mut self) -> System {
+    /// Prepares for frame 0, so that every run is the same.
+    pub fn restart(&mut self) {
         self.test_signal.restart();
-        self.standard.system()
     }
 
     /// Makes frame `number`, unless a fault drops it.

@@ -5,6 +5,7 @@
 use crate::{
     demod::Chip,
     plug::PluggedCard,
+    v4l2,
     vbi_fmt::Standard, //
 };
 use kernel::{
@@ -53,11 +54,11 @@ pub(crate) fn subsystem() -> impl PinInit<Subsystem<Root>, Error> {
         child: Folder,
         attributes: [],
     };
-    Subsystem::new(c"rust_vbi_sliced", item_type, try_pin_init!(Root {}))
+    v4l2::configfs_subsystem(c"rust_vbi_sliced", item_type, Root)
 }
 
-#[pin_data]
-pub(crate) struct Root {}
+#[derive(Clone, Copy)]
+pub(crate) struct Root;
 
 #[vtable]
 impl GroupOperations for Root {

@@ -39,7 +39,7 @@ impl Node for MpegNode {
     fn video_format(card: &Card, _: &Locked<'_>, _: Request<VideoFormat>) -> Result<VideoFormat> {
         Ok(VideoFormat {
             width: mpeg::WIDTH,
-            height: mpeg::height(card.with_chain(|chain| chain.standard().system())),
+            height: mpeg::height(card.system()),
             fourcc: VideoFormat::MPEG,
             bytes_per_line: 0,
             size: mpeg::MAX_FRAME_SIZE as u32,

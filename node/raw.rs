@@ -15,6 +15,7 @@ use crate::{
     clock,
     signal::raw::{
         self,
+        Piece,
         Samples,
         Window,
         BLANK,
@@ -25,7 +26,10 @@ use crate::{
         Capture,
         RawFormat, //
     },
-    vbi_fmt::Frame, //
+    vbi_fmt::{
+        Frame,
+        System, //
+    }, //
 };
 use core::mem;
 use kernel::{
@@ -49,12 +53,8 @@ use kernel::{
 /// The frames that may wait for the work item.
 const BACKLOG: usize = 8;
 
-fn window(card: &Card) -> Window {
-    Window::of(card.with_chain(|chain| chain.standard().system()))
-}
-
 pub(super) fn format(card: &Card) -> RawFormat {
-    let Window { start, count, .. } = window(card);
+    let Window { start, count, .. } = Window::of(card.system());
     RawFormat {
         sampling_rate: raw::SAMPLING_RATE,
         offset: raw::OFFSET as u32,
@@ -74,7 +74,7 @@ pub(super) fn start(card: &Arc<Card>, buffers: Buffers<Capture>) -> Result<Conne
         work <- new_work!("Painter::work"),
         backlog <- new_spinlock_irq!(backlog, "Painter::backlog"),
         canvas <- new_mutex!(canvas, "Painter::canvas"),
-        window: window(card),
+        system: card.system(),
         card: card.clone(),
         buffers,
     });
@@ -106,7 +106,7 @@ struct Painter {
     backlog: SpinLockIrq<Backlog>,
     #[pin]
     canvas: Mutex<Canvas>,
-    window: Window,
+    system: System,
     card: Arc<Card>,
     buffers: Buffers<Capture>,
 }
@@ -131,12 +131,12 @@ impl WorkItem for Painter {
                 return;
             };
             let delivered = this.buffers.fill_preemptible(tick.into(), |plane| {
-                for line in this.window.lines.iter() {
-                    match raw::draw(wire, line, samples) {
-                        Some(samples) => plane.append(samples),
-                        None => plane.repeat(BLANK, SAMPLES_PER_LINE),
+                raw::write_frame(this.system, wire, tick.sequence as u32, samples, |piece| {
+                    match piece {
+                        Piece::Samples(samples) => plane.append(samples),
+                        Piece::Blank(count) => plane.repeat(BLANK, count),
                     }
-                }
+                });
             });
             if !delivered {
                 this.card.count(Counter::FramesLost);

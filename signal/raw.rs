@@ -43,8 +43,7 @@ pub struct Window {
     pub start: [u32; 2],
     /// The lines of each field.
     pub count: [u32; 2],
-    /// The same lines, as a set.
-    pub lines: LineSet,
+    lines: LineSet,
 }
 
 impl Window {
@@ -150,6 +149,43 @@ fn wss_elements(bits: u16) -> [u8; 18] {
     elements[..6].copy_from_slice(&PREAMBLE.to_le_bytes()[..6]);
     elements[6..].copy_from_slice(&((data << 5) | u128::from(PREAMBLE >> 48)).to_le_bytes()[..12]);
     elements
+}
+
+/// A part of a raw frame.
+pub enum Piece<'a> {
+    /// These samples.
+    Samples(&'a [u8]),
+    /// This many samples at [`BLANK`].
+    Blank(usize),
+}
+
+/// Emits a raw frame, drawing each line in `scratch`.
+///
+/// With 625 lines, the last four samples, which come after any data, are `sequence`. That is what
+/// bttv and ivtv do, and without it alevt discards every page that spans two frames.
+#[inline]
+pub fn write_frame(
+    system: System,
+    wire: &Frame,
+    sequence: u32,
+    scratch: &mut Samples,
+    mut emit: impl FnMut(Piece<'_>),
+) {
+    let counter = sequence.to_ne_bytes();
+    let counter = match system {
+        System::Lines625 => &counter[..],
+        System::Lines525 => &[],
+    };
+
+    let mut lines = Window::of(system).lines.iter().peekable();
+    while let Some(line) = lines.next() {
+        let size = SAMPLES_PER_LINE - lines.peek().map_or(counter.len(), |_| 0);
+        emit(match draw(wire, line, scratch) {
+            Some(samples) => Piece::Samples(&samples[..size]),
+            None => Piece::Blank(size),
+        });
+    }
+    emit(Piece::Samples(counter));
 }
 
 /// Draws a line of `wire`. Returns `None`, and draws nothing, if the line is at [`BLANK`].

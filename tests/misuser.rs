@@ -262,7 +262,8 @@ impl Misuser {
             }
             self.checked[0] += 1;
         } else if [37 * 1440, 24 * 1440].contains(&frame.len()) {
-            assert!(frame.iter().all(|sample| (60..=160).contains(sample)));
+            let samples = &frame[..frame.len() - 4];
+            assert!(samples.iter().all(|sample| (60..=160).contains(sample)));
             self.checked[1] += 1;
         } else {
             assert!((2..=3).contains(&parse_packs(frame).len()));

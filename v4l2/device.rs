@@ -208,8 +208,8 @@ impl<'a> Locked<'a> {
     /// The `V4L2_CAP_*` flags of all nodes together.
     pub(super) fn capabilities(&self) -> u32 {
         // SAFETY: Listed nodes are alive, and their `device_caps` never change.
-        self.nodes()
-            .fold(0, |all, node| all | unsafe { (*node).device_caps })
+        let of_node = |node: *mut bindings::video_device| unsafe { (*node).device_caps };
+        self.nodes().fold(0, |all, node| all | of_node(node))
     }
 
     /// The device's name.

@@ -85,8 +85,8 @@ impl<N: Node> LockedNode<'_, N> {
         let unused = if <N::Direction>::IS_OUTPUT { 0 } else { count };
         (0..unused)
             .try_for_each(|index| self.enqueue(index, 0))
-            // SAFETY: The queue is valid and locked.
             .and_then(|()| {
+                // SAFETY: The queue is valid and locked.
                 to_result(unsafe { bindings::vb2_core_streamon(queue, self.buffer_type().0) })
             })
             .inspect_err(|_| self.release_queue())?;

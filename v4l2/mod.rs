@@ -138,6 +138,7 @@
 
 mod bindings;
 mod buffers;
+mod configfs;
 mod controls;
 mod device;
 mod file;
@@ -159,6 +160,7 @@ pub use self::{
         MAX_BUFFERS,
         MAX_BUFFER_SIZE, //
     },
+    configfs::configfs_subsystem,
     controls::{
         Control,
         MenuItem, //

@@ -18,12 +18,13 @@ const ROUND: usize = 60;
 const TIME_FRAME: usize = 30;
 const NAME_FRAME: usize = 40;
 
+// libzvbi shows a word once a space follows it.
 const CC1: [&[u8]; 3] = [
-    b"CC1: THIS IS THE TEST SIGNAL",
-    b"OF THE RUST VBI SLICED CARD.",
-    b"PLAY A FILE TO SEE YOUR OWN.",
+    b"CC1: THIS IS THE TEST SIGNAL ",
+    b"OF THE RUST VBI SLICED CARD. ",
+    b"PLAY A FILE TO SEE YOUR OWN. ",
 ];
-const CC3: [&[u8]; 2] = [b"CC3: THE SECOND FIELD HAS", b"CAPTIONS OF ITS OWN."];
+const CC3: [&[u8]; 2] = [b"CC3: THE SECOND FIELD HAS ", b"CAPTIONS OF ITS OWN. "];
 
 /// The two bytes that a field of frame `number` carries.
 pub(super) fn pair(field: Field, number: u64, time: &Time) -> Pair {
@@ -33,8 +34,8 @@ pub(super) fn pair(field: Field, number: u64, time: &Time) -> Pair {
     let round = (number / ROUND as u64) as usize;
     let frame = (number % ROUND as u64) as usize;
     let pair = match (field, frame) {
-        (Field::First, _) => roll_up(0x14, CC1[round % CC1.len()], frame),
-        (Field::Second, ..TIME_FRAME) => roll_up(0x15, CC3[round % CC3.len()], frame),
+        (Field::First, _) => roll_up(field, CC1[round % CC1.len()], frame),
+        (Field::Second, ..TIME_FRAME) => roll_up(field, CC3[round % CC3.len()], frame),
         (Field::Second, ..NAME_FRAME) => xds(TIME_OF_DAY, &time_of_day(time), frame - TIME_FRAME),
         (Field::Second, _) => xds(NETWORK_NAME, b"Test signal\0", frame - NAME_FRAME),
     };
@@ -46,13 +47,15 @@ fn text_pair(text: &[u8], index: usize) -> Option<Pair> {
     Some([first, text.get(2 * index + 1).copied().unwrap_or(0)])
 }
 
-/// `command` is the first byte of the field's commands, each of which is sent twice.
-fn roll_up(command: u8, text: &[u8], frame: usize) -> Pair {
+fn roll_up(field: Field, text: &[u8], frame: usize) -> Pair {
     const TWO_ROWS: u8 = 0x25;
     const CARRIAGE_RETURN: u8 = 0x2d;
     const BOTTOM_ROW: Pair = [0x14, 0x70];
 
+    let command = 0x14 + field as u8;
     match frame {
+        // Commands are sent twice in the first field only: in the second, libzvbi obeys both.
+        1 | 3 | 5 if field == Field::Second => NULL,
         0 | 1 => [command, TWO_ROWS],
         2 | 3 => [command, CARRIAGE_RETURN],
         4 | 5 => BOTTOM_ROW,

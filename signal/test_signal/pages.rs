@@ -87,8 +87,10 @@ const FOOTER: &[u8] = b"\x04\x1d\x07Index 100       Subtitles on\x03888";
 
 const PLAIN: Control = 0;
 
-/// Neighbours differ in their last two digits, as some decoders tell pages apart by those alone.
-pub(super) static CAROUSEL: [Page; 4] = [
+/// A page is complete at its magazine's next header, so each magazine ends with the empty page FF.
+/// That of the subtitles comes first, since they go out between two rounds.
+pub(super) static CAROUSEL: [Page; 7] = [
+    page!(0x8ff, PLAIN, {}),
     page!(0x100, PLAIN, {
         1: &LOGO[0],
         2: &LOGO[1],
@@ -133,6 +135,7 @@ pub(super) static CAROUSEL: [Page; 4] = [
         17: b"\x15\x1a`abcdefghijklmnopqrstuvwxyz{|}~\x7f",
         23: FOOTER,
     }),
+    page!(0x1ff, PLAIN, {}),
     page!(0x201, PLAIN, {
         2: b"\x0d\x03Character set",
         5: b"\x06The English variant of Latin G0",
@@ -141,6 +144,7 @@ pub(super) static CAROUSEL: [Page; 4] = [
         12: b"\x0260\x07`abcdefghijklmnopqrstuvwxyz{|}~\x7f",
         23: FOOTER,
     }),
+    page!(0x2ff, PLAIN, {}),
 ];
 
 const BOXED: Control = ERASE | SUBTITLE | SUPPRESS_HEADER;

@@ -19,8 +19,6 @@ pub(super) type Control = u8;
 pub(super) const ERASE: Control = 1 << 0;
 pub(super) const SUBTITLE: Control = 1 << 2;
 pub(super) const SUPPRESS_HEADER: Control = 1 << 3;
-/// A page ends at the next header of any magazine.
-const SERIAL: Control = 1 << 7;
 
 /// An independent data line with nothing in it, which page decoders ignore.
 pub(super) const FILLER: Payload = row(0x800, 31, b"");
@@ -47,7 +45,6 @@ const fn put_text(packet: &mut Payload, at: usize, text: &[u8]) {
 pub(super) const fn header(page: PageNumber, control: Control) -> Payload {
     const HEX: &[u8; 16] = b"0123456789ABCDEF";
 
-    let control = control | SERIAL;
     let [hundreds, tens, units] = [(page >> 8) as u8, (page >> 4) as u8 & 15, page as u8 & 15];
     // The subcode is zero; C4 to C6 lie among its bits.
     let nibbles = [

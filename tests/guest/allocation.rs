@@ -3,7 +3,10 @@
 //! Failing each allocation in turn, with the kernel's fault injection.
 
 use crate::prelude::*;
-use std::{io, os::unix::fs::FileExt};
+use std::{
+    io::{self, Write},
+    os::unix::fs::FileExt,
+};
 
 /// The calling thread's countdown to a failed allocation.
 struct Injector(fs::File);
@@ -166,27 +169,22 @@ fn frames_flow_while_every_allocation_fails() {
 
     // The kernel counts down `times` at each failure, in interrupts and in workers too.
     let _injector = Injector::new();
-    let open = |name| {
-        fs::File::options()
-            .write(true)
-            .open(format!("/sys/kernel/debug/failslab/{name}"))
-            .unwrap()
-    };
-    let (times, probability) = (open("times"), open("probability"));
-    times.write_at(b"1000", 0).unwrap();
-    probability.write_at(b"0", 0).unwrap();
-    probability.write_at(b"100", 0).unwrap();
+    fs::write("/sys/kernel/debug/failslab/times", "1000").unwrap();
+    // Opened beforehand, since opening allocates.
+    let switch = fs::File::create("/sys/kernel/debug/failslab/probability").unwrap();
+    (&switch).write_all(b"100").unwrap();
     for _ in 0..8 {
         for stream in streams.iter().chain([&output]) {
             let buffer = stream.node.ioctl(DQBUF, stream.buffer(0)).unwrap();
             stream.node.ioctl(QBUF, buffer).unwrap();
         }
     }
-    probability.write_at(b"0", 0).unwrap();
+    (&switch).write_all(b"0").unwrap();
     assert_eq!(
         fs::read_to_string("/sys/kernel/debug/failslab/times")
             .unwrap()
             .trim(),
         "1000"
     );
+    fs::write("/sys/kernel/debug/failslab/times", "1").unwrap();
 }

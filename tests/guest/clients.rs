@@ -18,9 +18,9 @@ fn play_sample(rig: &Rig, scratch: &Scratch, name: &str) -> Background {
     player
 }
 
-fn start_captions(options: &str) -> Background {
+fn start_captions(wrapper: &str, options: &str) -> Background {
     Background::start(&format!(
-        "timeout 600 stdbuf -o0 zvbi-ntsc-cc --cc --plain-ascii {options}"
+        "timeout 600 stdbuf -o0 {wrapper} zvbi-ntsc-cc --cc --plain-ascii -d /dev/vbi0 {options}"
     ))
 }
 
@@ -34,8 +34,8 @@ fn expect_caption(program: &mut Background, text: &str) {
 }
 
 fn check_captions(text: &str) {
-    for options in ["-d /dev/vbi0", "-d /dev/vbi0 -S"] {
-        let mut program = start_captions(options);
+    for options in ["", "-S"] {
+        let mut program = start_captions("", options);
         expect_caption(&mut program, text);
         program.signal(libc::SIGTERM);
     }
@@ -57,7 +57,7 @@ fn check_proxy(text: &str) {
             .unwrap()
             .contains("vbiproxy")
     });
-    let mut clients = [(); 2].map(|()| start_captions("-d /dev/vbi0 --proxy"));
+    let mut clients = [(); 2].map(|()| start_captions("zvbi-chains -dev /dev/vbi0", ""));
     for client in &mut clients {
         expect_caption(client, text);
     }

@@ -5,19 +5,16 @@
 use crate::prelude::*;
 
 fn check(chip: &str, standard: &str) {
-    let (rig, lender) = (Rig::new(chip, standard), Rig::new(chip, standard));
-    let (card, lender) = (&rig.card, &lender.card);
-    for (node, dma_source) in [
-        (&card.capture, &lender.capture),
-        (&card.output, &lender.output),
-        (&card.sliced, &lender.sliced),
-        (&card.mpeg, &lender.mpeg),
-    ] {
+    let rig = Rig::new(chip, standard);
+    // DMABUFs must come from a video node whose buffers can hold a raw frame.
+    run("modprobe vivid node_types=1 vid_cap_nr=9");
+
+    let card = &rig.card;
+    for node in [&card.capture, &card.output, &card.sliced, &card.mpeg] {
         let frames = scale(12, 60);
-        let report = run(&format!(
-            "v4l2-compliance -d {} -e {} -s{frames}",
-            node.display(),
-            dma_source.display()
+        let report = attempt(&format!(
+            "v4l2-compliance -d {} -e /dev/video9 -s{frames}",
+            node.display()
         ))
         .stdout;
         assert_contains(&report, "Failed: 0, Warnings: 0");
@@ -26,6 +23,7 @@ fn check(chip: &str, standard: &str) {
         }
         println!("figure: {}", report.lines().last().unwrap());
     }
+    run("rmmod vivid");
 }
 
 #[test]

@@ -130,6 +130,13 @@ fn raw_buffers_block_sliced_s_fmt_on_their_own_node() {
 }
 
 #[test]
+fn a_silent_frame_is_blank_but_for_the_counter_that_alevt_needs() {
+    let frame = Rig::pal().looped().stream_raw().frames(3).remove(2);
+    assert!(frame.bytes == [&[60; RAW_SIZE - 4][..], &2_u32.to_ne_bytes()].concat());
+    assert!(Rig::ntsc().looped().stream_raw().frame().bytes == [60; 24 * 1440]);
+}
+
+#[test]
 fn raw_is_the_wire_whatever_is_negotiated() {
     let rig = Rig::pal().with_lines(Lines::default().with(TELETEXT, 1, 9..=9));
     let found = Slicer::new(&RAW_625).slice(&rig.stream_raw().frame().bytes);

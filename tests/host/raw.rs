@@ -4,7 +4,7 @@
 
 use fastrand::Rng;
 use proptest::prelude::*;
-use vbi_core::signal::raw::{self, BLANK, WHITE};
+use vbi_core::signal::raw::{self, Piece, BLANK, WHITE};
 use vbi_tests::{
     packets::*,
     slicer::{Slicer, RAW_525, RAW_625},
@@ -66,6 +66,8 @@ fn teletext_is_as_in_ets_300_706() {
     let elements = format!("10101010 10101010 11100100 {}", "11000001".repeat(42));
     assert_edges(&crossings(&levels, 0.5), 12.0 - 12.5 * bit, bit, &elements);
     assert!((peak(&levels) - 0.66).abs() < 0.01);
+    // The frame counter takes the place of these on the last line.
+    assert_eq!(levels[1436..], [0.0; 4]);
 }
 
 #[test]
@@ -124,18 +126,18 @@ fn libzvbi_slices_every_payload_back() {
         (Lines525, RAW_525, Lines::default_525()),
     ] {
         let mut slicer = Slicer::new(&format);
-        for packets in lines.random_frames(2000) {
-            let wire = to_frame(&packets);
-            let draw = |line| {
-                raw::draw(&wire, line, &mut [0; 1440])
-                    .copied()
-                    .unwrap_or([BLANK; 1440])
-            };
-            let image: Vec<u8> = raw::Window::of(system)
-                .lines
-                .iter()
-                .flat_map(draw)
-                .collect();
+        for (packets, sequence) in lines.random_frames(2000).into_iter().zip(0x7f00_ff00..) {
+            let mut image = Vec::new();
+            raw::write_frame(
+                system,
+                &to_frame(&packets),
+                sequence,
+                &mut [0; 1440],
+                |piece| match piece {
+                    Piece::Samples(samples) => image.extend(samples),
+                    Piece::Blank(count) => image.extend(vec![BLANK; count]),
+                },
+            );
             slicer.assert_finds(&image, &packets);
         }
     }

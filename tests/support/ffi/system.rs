@@ -2,7 +2,15 @@
 
 //! System calls that the standard library does not offer.
 
-use std::{fs::File, io, mem, os::fd::AsRawFd, process::Child, ptr, time::Duration};
+use std::{
+    fs::File,
+    io, mem,
+    os::fd::AsRawFd,
+    process::Child,
+    ptr,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+    time::Duration,
+};
 
 fn check(result: isize) -> io::Result<usize> {
     usize::try_from(result).map_err(|_| io::Error::last_os_error())
@@ -47,10 +55,8 @@ pub fn monotonic() -> Duration {
         tv_nsec: 0,
     };
     // SAFETY: The pointer is to a `timespec`.
-    assert_eq!(
-        unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &raw mut time) },
-        0
-    );
+    let result = unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &raw mut time) };
+    assert_eq!(result, 0);
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
 }
 
@@ -60,10 +66,8 @@ pub fn set_scheduler(policy: i32, priority: i32) {
         sched_priority: priority,
     };
     // SAFETY: The pointer is to a `sched_param`.
-    assert_eq!(
-        unsafe { libc::sched_setscheduler(0, policy, &raw const parameters) },
-        0
-    );
+    let result = unsafe { libc::sched_setscheduler(0, policy, &raw const parameters) };
+    assert_eq!(result, 0);
 }
 
 /// Waits for a child, and returns whether it succeeded and its peak memory in KiB.
@@ -93,7 +97,54 @@ pub fn load_module(file: &File, parameters: &std::ffi::CStr) -> io::Result<usize
 
 pub fn unload_module(name: &std::ffi::CStr) -> io::Result<usize> {
     // SAFETY: The name is a C string.
-    check(
-        unsafe { libc::syscall(libc::SYS_delete_module, name.as_ptr(), libc::O_NONBLOCK) } as isize,
-    )
+    let result = unsafe { libc::syscall(libc::SYS_delete_module, name.as_ptr(), libc::O_NONBLOCK) };
+    check(result as isize)
+}
+
+/// A child process that counts in shared memory whenever the CPU is otherwise idle.
+pub struct Counter {
+    pub turns: &'static AtomicU64,
+    child: libc::pid_t,
+}
+
+impl Counter {
+    pub fn fork() -> Self {
+        let (access, sharing) = (
+            libc::PROT_READ | libc::PROT_WRITE,
+            libc::MAP_SHARED | libc::MAP_ANONYMOUS,
+        );
+        // SAFETY: The new mapping is zeroed, aligned and never unmapped.
+        let turns = unsafe {
+            let page = libc::mmap(
+                ptr::null_mut(),
+                size_of::<AtomicU64>(),
+                access,
+                sharing,
+                -1,
+                0,
+            );
+            assert_ne!(page, libc::MAP_FAILED);
+            AtomicU64::from_ptr(page.cast())
+        };
+        // SAFETY: The child makes one system call and then only counts.
+        let child = unsafe { libc::fork() };
+        assert!(child >= 0);
+        if child == 0 {
+            set_scheduler(libc::SCHED_IDLE, 0);
+            loop {
+                turns.store(turns.load(Relaxed).wrapping_add(1), Relaxed);
+            }
+        }
+        Self { turns, child }
+    }
+}
+
+impl Drop for Counter {
+    fn drop(&mut self) {
+        // SAFETY: The calls touch no memory, and the child has not been waited for.
+        unsafe {
+            libc::kill(self.child, libc::SIGKILL);
+            libc::waitpid(self.child, ptr::null_mut(), 0);
+        }
+    }
 }

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The module's size against vivid's, and `vbi-ctl extract` against ffmpeg.
+
+use crate::Report;
+use std::{
+    env,
+    fs::{self, File},
+    io::{BufWriter, Write},
+    time::Instant,
+};
+use vbi_core::{mpeg, vbi_fmt::System};
+use vbi_tests::{ffi::wait_for_peak_memory, packets::*, programs::*, Scratch};
+
+const STREAM_SIZE: usize = 1_000_000_000;
+const ROUNDS: usize = 3;
+
+fn text_and_data(module: &str) -> f64 {
+    let path = format!(
+        "{}/release/drivers/media/test-drivers/{module}.ko",
+        env::var("LINUX").unwrap()
+    );
+    let sizes = run(&format!("llvm-size {path}")).stdout;
+    let columns = sizes.lines().nth(1).unwrap().split_whitespace();
+    columns
+        .take(2)
+        .map(|size| size.parse::<f64>().unwrap())
+        .sum()
+}
+
+/// Returns the number of frames.
+fn write_stream(path: &str) -> u64 {
+    let vbi = to_frame(&Lines::default_625().random_frames(1)[0]);
+    let mut file = BufWriter::new(File::create(path).unwrap());
+    let (mut size, mut frames) = (0, 0);
+    while size < STREAM_SIZE {
+        mpeg::write_frame(System::Lines625, frames, Some(&vbi), |bytes| {
+            file.write_all(bytes).unwrap();
+            size += bytes.len();
+        });
+        frames += 1;
+    }
+    file.flush().unwrap();
+    frames
+}
+
+/// The best time in milliseconds, and the peak memory in KiB.
+fn time(line: &str) -> (f64, f64) {
+    let once = |_| {
+        let start = Instant::now();
+        let (succeeded, memory) = wait_for_peak_memory(command(line).spawn().unwrap());
+        assert!(succeeded, "{line}");
+        (start.elapsed().as_secs_f64() * 1e3, memory as f64)
+    };
+    (0..ROUNDS)
+        .map(once)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .unwrap()
+}
+
+pub fn measure(report: &mut Report) {
+    report.ratio(
+        "Module text and data (bytes)",
+        text_and_data("rust_vbi_sliced/rust-vbi-sliced"),
+        text_and_data("vivid/vivid"),
+        1.0,
+    );
+
+    let scratch = Scratch::default();
+    let [stream, t42, data] = ["in.mpg", "out.t42", "out.data"].map(|name| scratch.path(name));
+    let frames = write_stream(&stream);
+    let ours = time(&format!("vbi-ctl extract {stream} {t42}"));
+    let ffmpeg = time(&format!(
+        "ffmpeg -v error -y -i {stream} -map 0:s -c copy -f data {data}"
+    ));
+    assert_eq!(
+        [t42, data].map(|file| fs::metadata(file).unwrap().len() / frames),
+        [31 * 42, 1431]
+    );
+
+    report.ratio("Extracting from 1 GB (ms)", ours.0, ffmpeg.0, 1.0);
+    report.limit("Its peak memory (KiB)", ours.1, Some(ffmpeg.1), 31_250.0);
+}
