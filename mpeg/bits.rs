@@ -22,7 +22,7 @@ impl<const N: usize> Bits<N> {
     }
 
     /// Appends the low `width` bits of `value`, at most 56.
-    #[inline]
+    #[inline(never)]
     pub(super) const fn put(&mut self, width: u32, value: u64) -> &mut Self {
         self.pending = (self.pending << width) | (value & ((1 << width) - 1));
         self.pending_bits += width;

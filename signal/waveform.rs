@@ -146,15 +146,23 @@ impl<const WORDS: usize, const PATTERNS: usize> Table<WORDS, PATTERNS> {
         table
     }
 
+    /// Whole periods are drawn apart from the rest, so that their shifts become constants.
     #[inline(always)]
     pub(super) fn draw(&self, elements: &Elements, samples: &mut Samples) {
-        for (period, samples) in samples.chunks_mut(WORDS * WORD).enumerate() {
-            let window = elements.window(self.first_element + period * self.elements_per_period);
-            let choices = self.words.iter().zip(self.shifts);
-            for (word, (choices, shift)) in samples.chunks_exact_mut(WORD).zip(choices) {
-                let pattern = window.wrapping_shr(shift.into()) as usize % PATTERNS;
-                word.copy_from_slice(&choices[pattern]);
-            }
+        let mut periods = samples.chunks_exact_mut(WORDS * WORD);
+        let mut first = self.first_element;
+        for period in &mut periods {
+            self.draw_words(elements.window(first), period);
+            first += self.elements_per_period;
+        }
+        self.draw_words(elements.window(first), periods.into_remainder());
+    }
+
+    #[inline(always)]
+    fn draw_words(&self, window: u64, samples: &mut [u8]) {
+        for word in 0..samples.len() / WORD {
+            let pattern = window.wrapping_shr(self.shifts[word].into()) as usize % PATTERNS;
+            samples[word * WORD..][..WORD].copy_from_slice(&self.words[word][pattern]);
         }
     }
 }

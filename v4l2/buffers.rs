@@ -180,6 +180,7 @@ impl Fifo {
     }
 
     /// Returns all buffers to videobuf2.
+    #[inline(never)]
     pub(super) fn give_back(mut self, state: bindings::vb2_buffer_state) {
         while let Some(buffer) = self.pop() {
             buffer.done(state);
@@ -201,6 +202,7 @@ pub(super) struct Pending {
 }
 
 impl Pending {
+    #[inline(never)]
     pub(super) fn new() -> Result<Arc<Self>> {
         let pending = pin_init!(Self {
             loan <- new_mutex!((), "v4l2::Pending::loan"),
@@ -222,6 +224,7 @@ impl Pending {
     }
 
     /// Waits for any loan to end, and removes all buffers.
+    #[inline(never)]
     pub(super) fn take_all(&self) -> Fifo {
         let _loan = self.loan.lock();
         mem::replace(&mut *self.fifo.lock(), Fifo::new())

@@ -8,6 +8,7 @@ use kernel::{
 };
 
 /// Formats into `field`, cut to fit, and fills the rest with at least one NUL.
+#[inline(never)]
 pub(super) fn fill(field: &mut [u8], text: fmt::Arguments<'_>) {
     field.fill(0);
     if let Some((_, room)) = field.split_last_mut() {

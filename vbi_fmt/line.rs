@@ -39,7 +39,8 @@ pub struct Line(u8);
 impl Line {
     /// The length of a field's row in `service_lines`, whose element 0 is unused.
     pub const PER_FIELD: usize = 24;
-    pub(super) const SLOTS: usize = 2 * Self::PER_FIELD;
+    /// The length of a table that [`Self::slot`] indexes.
+    pub const SLOTS: usize = 2 * Self::PER_FIELD;
 
     /// The only line with VPS.
     pub const VPS: Self = Self(16);

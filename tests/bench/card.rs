@@ -157,6 +157,9 @@ fn streaming_costs(report: &mut Report) {
 fn interrupt_times(report: &mut Report) {
     const WATCH: Duration = Duration::from_millis(500);
 
+    // Or the scheduler would lend the CPU to starved threads, and that is no interrupt.
+    fs::write("/sys/kernel/debug/sched/fair_server/cpu0/runtime", "0").unwrap();
+
     let rig = Rig::pal();
     let sliced = rig.stream_sliced();
     report.figure("Longest interrupt: sliced", longest_interruption(WATCH));
@@ -255,7 +258,7 @@ pub fn measure(report: &mut Report) {
     Module::require();
     idle_cost(report);
     output_latency(report);
-    interrupt_times(report);
     Module::unload();
     streaming_costs(report);
+    interrupt_times(report);
 }
