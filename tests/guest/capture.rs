@@ -148,7 +148,9 @@ fn dmabuf_carries_a_frame_out_and_in() {
     ];
     for ((node, kind), fd) in nodes.iter().zip(&fds) {
         node.request_buffers(*kind, MEMORY_DMABUF, 1).unwrap();
-        node.ioctl(QBUF, dma_buffer(*kind, 0, fd)).unwrap();
+        let mut buffer = dma_buffer(*kind, 0, fd);
+        buffer.bytesused = IO_SIZE as u32;
+        node.ioctl(QBUF, buffer).unwrap();
     }
     // Straight after a tick, so that both start within one frame.
     let _clock = rig.stream_raw().frame();

@@ -108,8 +108,10 @@ fn sigkill_ends_every_blocking_call() {
     check_loop_in_real_time(&rig.looped());
 }
 
+type Use = fn(Node) -> io::Result<()>;
+
 /// Opens `path` and uses it, again and again, until the card has gone.
-fn use_until_gone(path: &Path, use_once: fn(Node) -> io::Result<()>) {
+fn use_until_gone(path: &Path, use_once: Use) {
     loop {
         let opened = fs::File::options().read(true).write(true).open(path);
         let result = opened.and_then(|file| {
@@ -133,7 +135,7 @@ fn unplugs_race_with_poll_read_write_dqbuf_and_open() {
     for round in 0..rounds {
         let rig = Rig::pal();
         let card = &rig.card;
-        let users: [(&Path, fn(Node) -> io::Result<()>); 6] = [
+        let users: [(&Path, Use); 6] = [
             (&card.mpeg, |node| Ok(_ = node.poll(POLLIN, 30))),
             (&card.capture, |node| Ok(_ = node.poll(POLLIN, 0))),
             (&card.capture, |node| {
