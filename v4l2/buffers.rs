@@ -39,6 +39,8 @@ pub(super) struct Buffer {
     pub(super) raw: bindings::vb2_v4l2_buffer,
     /// Once prepared: a capture buffer's plane, or the copy of an output buffer's frame.
     pub(super) data: *mut [u8],
+    /// The size of the last frame that was captured into it. videobuf2 starts it at 0.
+    filled: usize,
 }
 
 /// What a finished buffer tells userspace about its frame.
@@ -94,14 +96,17 @@ impl Active {
         };
         fill(&mut plane);
 
-        let unused = plane.rest.len();
-        if unused != 0 {
-            // A mapping shows the whole buffer, not only the bytes that are used.
-            plane.repeat(0, unused);
+        let used = data.len() - plane.rest.len();
+        // SAFETY: These fields of an active buffer are the driver's to set.
+        let previous = unsafe {
+            (*self.0).raw.vb2_buf.planes[0].bytesused = used as u32;
+            ptr::replace(&raw mut (*self.0).filled, used)
+        };
+        if previous > used {
+            // A mapping shows the whole buffer, and so the end of a longer frame before this one.
+            plane.repeat(0, previous - used);
         }
         stamp.error |= plane.overflowed;
-        // SAFETY: The payload of an active buffer is the driver's to set.
-        unsafe { (*self.0).raw.vb2_buf.planes[0].bytesused = (data.len() - unused) as u32 };
         self.finish(stamp);
     }
 }

@@ -123,16 +123,7 @@
 //! - One lock serialises all nodes of a device.
 //! - No tuners, subdevices, media controller or requests.
 //!
-//! # Why safe code cannot misuse them
-//!
-//! - A driver sees no C structure. Plain values cross the boundary, field by field.
-//! - Nodes, the device and the driver's state are reference counted, and an open file holds its
-//!   node and the module. Dropping a [`Registration`] only makes further calls fail.
-//! - What needs the device's lock needs a [`Locked`], which only callbacks are lent.
-//! - Buffers are lent to closures under a lock that stopping the stream also takes.
-//! - Memory that userspace can write is never behind a reference: a [`Plane`] only appends, within
-//!   its bounds, and an output frame is copied before it is checked.
-//! - Sizes from the driver are checked, and fixed for as long as buffers exist.
+//! `Documentation/architecture.rst` gives the argument that safe code cannot misuse them.
 
 #![allow(unsafe_code)]
 

@@ -3,7 +3,6 @@
 //! The ways to capture, their timing and their limits.
 
 use crate::prelude::*;
-use std::os::fd::AsFd;
 
 const IO_SIZE: usize = 33 * 64;
 
@@ -264,24 +263,25 @@ fn buffers_are_limited_to_64_of_2_mib() {
 
 #[test]
 fn nothing_of_an_earlier_frame_stays_in_a_buffer() {
-    let rig = Rig::pal().looped();
+    let rig = Rig::pal();
+    rig.set(VBI_FORMAT, 1);
     for (node, kind) in rig
         .nodes()
         .into_iter()
         .filter(|node| node.1 != SLICED_VBI_OUTPUT)
     {
-        let mut stream = Stream::new(node, kind, 1).unwrap();
-        stream.mappings[0].write(&[0xa5; 1 << 16]);
-        stream.node.ioctl(QBUF, stream.buffer(0)).unwrap();
-        stream.node.ioctl(STREAMON, kind).unwrap();
-        let buffer = stream.node.ioctl(DQBUF, stream.buffer(0)).unwrap();
-
-        let bytes = Mapping::new(stream.node.file.as_fd(), &buffer)
-            .unwrap()
-            .read(usize::MAX);
-        assert!(!bytes.windows(2).any(|pair| pair == [0xa5; 2]));
-        assert!(bytes[buffer.bytesused as usize..]
-            .iter()
-            .all(|&byte| byte == 0));
+        // The whole buffer, after one more frame from an input.
+        let after = |stream: &Stream, input| {
+            stream.node.ioctl(S_INPUT, input).unwrap();
+            stream.node.ioctl(QBUF, stream.buffer(0)).unwrap();
+            stream.node.ioctl(STREAMON, kind).unwrap();
+            stream.node.ioctl(DQBUF, stream.buffer(0)).unwrap();
+            stream.node.ioctl(STREAMOFF, kind).unwrap();
+            stream.mappings[0].read(usize::MAX)
+        };
+        let stream = Stream::new(node, kind, 1).unwrap();
+        let silent = after(&stream, LOOP);
+        assert!(after(&stream, TEST_SIGNAL) != silent);
+        assert!(after(&stream, LOOP) == silent);
     }
 }

@@ -10,20 +10,23 @@ fn check(chip: &str, standard: &str) {
     run("modprobe vivid node_types=1 vid_cap_nr=9");
 
     let card = &rig.card;
-    for node in [&card.capture, &card.output, &card.sliced, &card.mpeg] {
+    let reports = [&card.capture, &card.output, &card.sliced, &card.mpeg].map(|node| {
         let frames = scale(12, 60);
-        let report = attempt(&format!(
+        attempt(&format!(
             "v4l2-compliance -d {} -e /dev/video9 -s{frames}",
             node.display()
         ))
-        .stdout;
+        .stdout
+    });
+    run("rmmod vivid");
+
+    for report in reports {
         assert_contains(&report, "Failed: 0, Warnings: 0");
         for method in ["read/write", "MMAP (epoll, CREATE_BUFS)", "DMABUF (select)"] {
             assert_contains(&report, &format!("test {method}: OK\n"));
         }
         println!("figure: {}", report.lines().last().unwrap());
     }
-    run("rmmod vivid");
 }
 
 #[test]

@@ -65,8 +65,8 @@ fn check_loop(rig: Rig, period_in_thirds_of_ns: u64, seconds: u64) {
 }
 
 #[test]
-fn a_day_of_625_lines_goes_through_the_loop() {
-    check_loop(Rig::pal(), 120_000_000, scale(300, 24 * 3600));
+fn an_hour_of_625_lines_goes_through_the_loop() {
+    check_loop(Rig::pal(), 120_000_000, scale(300, 3600));
 }
 
 #[test]

@@ -54,12 +54,13 @@ pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<
 
     let played = capture.select_input(Input::Loop).and_then(|()| {
         let mut send = |frame: &Frame| send(&output, services.lines(), frame);
-        let mut warnings = play_once(&recording, &mut placer, &mut send)?;
-        while options.repeat {
-            warn(&recording.name(), warnings.drain(..));
-            play_once(&recording, &mut placer, &mut send)?;
-        }
+        let warnings = play_once(&recording, &mut placer, &mut send)?;
         warn(&recording.name(), warnings);
+        if options.repeat {
+            loop {
+                play_once(&recording, &mut placer, &mut send)?;
+            }
+        }
         placer.finish(send)
     });
 
