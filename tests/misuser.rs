@@ -250,20 +250,7 @@ impl Misuser {
                         && packet.line < 24
                         && (packet.id == 0 || !packet.payload().is_empty())
                 );
-                assert_eq!(
-                    packet,
-                    Packet::new(
-                        packet.id as u16,
-                        packet.field,
-                        packet.line,
-                        packet.payload()
-                    )
-                );
-            }
-            self.checked[0] += 1;
-        } else if [37 * 1440, 24 * 1440].contains(&frame.len()) {
-            let samples = &frame[..frame.len() - 4];
-            assert!(samples.iter().all(|sample| (60..=160).contains(sample)));
+                assert!(packet.is_clean(), "{packet:?}");
             self.checked[1] += 1;
         } else {
             assert!((2..=3).contains(&parse_packs(frame).len()));

@@ -83,12 +83,17 @@
 //!         SlicedFormat { service_set: WSS, service_lines, io_size: 64 }
 //!     }
 //!
-//!     fn sliced_format(card: &Card, _: &Locked<'_>, _: Request<SlicedFormat>) -> Result<SlicedFormat> {
+//!     fn sliced_format(
+//!         card: &Card,
+//!         _: &Locked<'_>,
+//!         _: Request<SlicedFormat>,
+//!     ) -> Result<SlicedFormat> {
 //!         Ok(Self::sliced_capabilities(card))
 //!     }
 //!
 //!     fn start(_: &Arc<Card>, _: BufferType, buffers: Buffers<Capture>) -> Result<Self::Stream> {
-//!         let wss = pin_init!(Self { timer <- HrTimer::new(), buffers, sequence: Atomic::new(0) });
+//!         let sequence = Atomic::new(0);
+//!         let wss = pin_init!(Self { timer <- HrTimer::new(), buffers, sequence });
 //!         Ok(Arc::pin_init(wss, GFP_KERNEL)?.start(PERIOD))
 //!     }
 //! }
@@ -100,7 +105,10 @@
 //! impl HrTimerCallback for Wss {
 //!     type Pointer<'a> = Arc<Self>;
 //!
-//!     fn run(this: ArcBorrow<'_, Self>, mut timer: HrTimerCallbackContext<'_, Self>) -> HrTimerRestart {
+//!     fn run(
+//!         this: ArcBorrow<'_, Self>,
+//!         mut timer: HrTimerCallbackContext<'_, Self>,
+//!     ) -> HrTimerRestart {
 //!         let sequence = this.sequence.fetch_add(1, Relaxed);
 //!         let time = this.timer.expires().as_nanos() as u64;
 //!         this.buffers.fill(Stamp { sequence, time, error: false }, |plane| {

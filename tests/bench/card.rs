@@ -215,14 +215,6 @@ fn output_latency(report: &mut Report) {
 }
 
 fn idle_cost(report: &mut Report) {
-    let settled_memory = || {
-        fs::write("/proc/sys/vm/drop_caches", "2").unwrap();
-        thread::sleep(Duration::from_secs(10));
-        ["Slab", "VmallocUsed", "Percpu"]
-            .map(|name| kibibytes("/proc/meminfo", name))
-            .iter()
-            .sum::<i64>()
-    };
     let wake_ups = || {
         let count = || {
             let text = fs::read_to_string("/proc/interrupts").unwrap();
@@ -238,11 +230,11 @@ fn idle_cost(report: &mut Report) {
         (count() - before) / 600.0
     };
 
-    let (memory, without) = (settled_memory(), wake_ups());
+    let (memory, without) = (kernel_memory(), wake_ups());
     let _rigs: Vec<_> = (0..64).map(|_| Rig::pal()).collect();
     report.limit(
         "Kernel memory per idle card (KiB)",
-        (settled_memory() - memory) as f64 / 64.0,
+        (kernel_memory() - memory) as f64 / 64.0,
         None,
         64.0,
     );

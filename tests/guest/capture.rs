@@ -14,17 +14,7 @@ fn assert_is_full_frame(bytes: &[u8]) {
         .map(|packet| (packet.field, packet.line, packet.id as u16))
         .collect();
     assert_eq!(found, Lines::default_625().used());
-    for packet in packets {
-        assert_eq!(
-            packet,
-            Packet::new(
-                packet.id as u16,
-                packet.field,
-                packet.line,
-                packet.payload()
-            )
-        );
-    }
+    assert!(packets.iter().all(Packet::is_clean), "{packets:?}");
 }
 
 #[test]

@@ -77,19 +77,10 @@ fn a_day_of_525_lines_goes_through_the_loop() {
 /// On this kernel, since KASAN holds on to freed memory. `races` does the same under kmemleak.
 #[test]
 fn loading_and_unloading_leaves_no_memory_behind() {
-    let in_use = || {
-        thread::sleep(Duration::from_secs(5));
-        fs::write("/proc/sys/vm/drop_caches", "2").unwrap();
-        thread::sleep(Duration::from_secs(5));
-        ["SUnreclaim", "VmallocUsed", "Percpu"]
-            .map(|name| kibibytes("/proc/meminfo", name))
-            .iter()
-            .sum::<i64>()
-    };
     crate::races::reload(20);
-    let before = in_use();
+    let before = kernel_memory();
     crate::races::reload(200);
-    let growth = in_use() - before;
+    let growth = kernel_memory() - before;
     println!("figure: 200 load cycles changed kernel memory by {growth} KiB");
     assert!(growth < 32);
 }

@@ -29,6 +29,8 @@ mod prelude {
     pub use vbi_ctl::device::{Captured, Node, Stream};
     pub use vbi_tests::{ffi::*, mpeg::*, packets::*, programs::*, rig::*, slicer::*, *};
 
+    pub const MISUSER: &str = env!("CARGO_BIN_EXE_misuser");
+
     /// One frame of 625 lines.
     pub const FRAME: Duration = Duration::from_millis(40);
 }

@@ -284,6 +284,20 @@ fn a_full_queue_blocks_a_writer_and_close_waits_for_it() {
 }
 
 #[test]
+fn a_fatal_signal_does_not_wait_for_the_queued_frames() {
+    let rig = Rig::pal();
+    for call in ["write", "close"] {
+        let sent = rig.get("Frames Sent");
+        let victim = Background::start(&format!("{MISUSER} block-in {call}"));
+        wait_until("it has filled the queue", || {
+            rig.get("Frames Sent") > sent + 1
+        });
+        victim.signal(libc::SIGTERM);
+        assert!(rig.get("Frames Sent") < sent + 8, "{call}");
+    }
+}
+
+#[test]
 fn only_the_cx25840_drops_captions_with_bad_parity() {
     let frame = vec![
         Packet::new(CAPTION, 0, 21, &[0x80, 0x41]),

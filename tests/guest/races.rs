@@ -6,8 +6,6 @@ use crate::prelude::*;
 use fastrand::Rng;
 use std::{io, path::Path};
 
-const MISUSER: &str = env!("CARGO_BIN_EXE_misuser");
-
 #[test]
 fn the_card_survives_many_processes_that_misuse_it() {
     const WORKERS: u64 = 5;

@@ -64,6 +64,11 @@ impl Packet {
         &self.data[..payload_size(self.id as u16)]
     }
 
+    /// Whether `reserved` and the padding are zero.
+    pub fn is_clean(&self) -> bool {
+        *self == Self::new(self.id as u16, self.field, self.line, self.payload())
+    }
+
     pub fn is(&self, id: u16) -> bool {
         self.id == u32::from(id)
     }

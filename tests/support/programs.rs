@@ -113,11 +113,19 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
     }
 }
 
-/// A figure in KiB from a file such as `/proc/meminfo`.
-pub fn kibibytes(file: &str, name: &str) -> i64 {
-    let text = fs::read_to_string(file).unwrap();
-    let line = text
-        .lines()
-        .find_map(|line| line.strip_prefix(name)?.strip_prefix(':'));
-    line.unwrap().trim_end_matches("kB").trim().parse().unwrap()
+/// The KiB that the kernel has allocated, once caches are dropped and deferred frees are done.
+pub fn kernel_memory() -> i64 {
+    thread::sleep(Duration::from_secs(5));
+    fs::write("/proc/sys/vm/drop_caches", "2").unwrap();
+    thread::sleep(Duration::from_secs(5));
+
+    let text = fs::read_to_string("/proc/meminfo").unwrap();
+    let figure = |name| {
+        let mut words = text.split_whitespace().skip_while(|&word| word != name);
+        words.nth(1).unwrap().parse::<i64>().unwrap()
+    };
+    ["Slab:", "VmallocUsed:", "Percpu:"]
+        .map(figure)
+        .iter()
+        .sum()
 }
