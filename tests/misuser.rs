@@ -251,6 +251,11 @@ impl Misuser {
                         && (packet.id == 0 || !packet.payload().is_empty())
                 );
                 assert!(packet.is_clean(), "{packet:?}");
+            }
+            self.checked[0] += 1;
+        } else if [37 * 1440, 24 * 1440].contains(&frame.len()) {
+            let samples = &frame[..frame.len() - 4];
+            assert!(samples.iter().all(|sample| (60..=160).contains(sample)));
             self.checked[1] += 1;
         } else {
             assert!((2..=3).contains(&parse_packs(frame).len()));

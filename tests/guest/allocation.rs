@@ -157,34 +157,35 @@ fn reqbufs_and_streamon_survive_any_failed_allocation() {
 
 #[test]
 fn frames_flow_while_every_allocation_fails() {
+    const TIMES: &str = "/sys/kernel/debug/failslab/times";
+
     let rig = Rig::pal().looped();
     rig.set(VBI_FORMAT, 1);
-    let mut output = Stream::new(rig.output(), SLICED_VBI_OUTPUT, 16).unwrap();
-    let frames = rig.lines.random_frames(8);
+    let mut output = Stream::new(rig.output(), SLICED_VBI_OUTPUT, 8).unwrap();
     (0..)
-        .zip(&frames)
+        .zip(&rig.lines.random_frames(8))
         .for_each(|(index, frame)| output.queue(index, frame).unwrap());
     let streams = [rig.stream_sliced(), rig.stream_raw(), rig.stream_mpeg()];
     output.node.ioctl(STREAMON, SLICED_VBI_OUTPUT).unwrap();
-
-    // The kernel counts down `times` at each failure, in interrupts and in workers too.
-    let _injector = Injector::new();
-    fs::write("/sys/kernel/debug/failslab/times", "1000").unwrap();
-    // Opened beforehand, since opening allocates.
-    let switch = fs::File::create("/sys/kernel/debug/failslab/probability").unwrap();
-    (&switch).write_all(b"100").unwrap();
-    for _ in 0..8 {
-        for stream in streams.iter().chain([&output]) {
+    let eight_frames = || {
+        for stream in (0..8).flat_map(|_| streams.iter().chain([&output])) {
             let buffer = stream.node.ioctl(DQBUF, stream.buffer(0)).unwrap();
             stream.node.ioctl(QBUF, buffer).unwrap();
         }
-    }
-    (&switch).write_all(b"0").unwrap();
-    assert_eq!(
-        fs::read_to_string("/sys/kernel/debug/failslab/times")
-            .unwrap()
-            .trim(),
-        "1000"
-    );
-    fs::write("/sys/kernel/debug/failslab/times", "1").unwrap();
+    };
+    // So that this code is paged in.
+    eight_frames();
+
+    // The kernel counts `times` down at each failure, in interrupts and workers too.
+    let _injector = Injector::new();
+    let mut switch = fs::File::create("/sys/kernel/debug/failslab/probability").unwrap();
+    let mut allocates_nothing = || {
+        fs::write(TIMES, "1000").unwrap();
+        switch.write_all(b"100").unwrap();
+        eight_frames();
+        switch.write_all(b"0").unwrap();
+        fs::read_to_string(TIMES).unwrap().trim() == "1000"
+    };
+    // The rest of the kernel allocates now and then, but the driver would with every frame.
+    assert!((0..3).any(|_| allocates_nothing()));
 }
