@@ -2,7 +2,7 @@
 
 //! A virtual TV card for Teletext, VPS, WSS and closed captions.
 //!
-//! Start at `card.rs` to follow a frame. `Documentation/architecture.rst` has the map.
+//! Start at `card.rs` to follow a frame. The architecture page of the manual has the map.
 
 #![deny(unsafe_code)]
 

@@ -131,7 +131,7 @@
 //! - One lock serialises all nodes of a device.
 //! - No tuners, subdevices, media controller or requests.
 //!
-//! `Documentation/architecture.rst` gives the argument that safe code cannot misuse them.
+//! The architecture page of the manual gives the argument that safe code cannot misuse them.
 
 #![allow(unsafe_code)]
 
