@@ -120,10 +120,12 @@ fn v4l2_ctl_plays_what_it_recorded() {
 
 #[test]
 #[ignore = "needs SAMPLES"]
-fn alevt_reads_the_teletext_sample() {
+fn alevt_and_show_read_the_teletext_sample() {
     let (rig, scratch) = (Rig::pal(), Scratch::default());
     let _player = play_sample(&rig, &scratch, T42);
     assert_contains(&save_page_100(&scratch), "CEEFAX");
+    // This page's header has bit errors.
+    assert_contains(&run("vbi-ctl show 100 --plain").stdout, "CEEFAX 1 100");
 
     run("date --set 18:00");
     assert_eq!(

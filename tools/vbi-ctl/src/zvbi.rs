@@ -5,14 +5,19 @@
 mod ffi;
 
 pub use self::ffi::{decode_vps, Aspect, Cell, Decoder, Event, Page, Sliced, Vps};
-use vbi_core::vbi_fmt::{packet::Packet, Field, Service};
+use vbi_core::{
+    coding::hamming,
+    vbi_fmt::{packet::Packet, Field, Service},
+};
+
+const TELETEXT: u32 = 0x003;
 
 impl Sliced {
     /// libzvbi's form of a packet that carries data.
     pub fn from_packet(packet: &Packet<'_>) -> Option<Self> {
         let (service, field) = (packet.service()?, Field::from_index(packet.field)?);
         let id = match (service, field) {
-            (Service::Teletext, _) => 0x003,
+            (Service::Teletext, _) => TELETEXT,
             (Service::Vps, _) => 0x004,
             (Service::Caption, Field::First) => 0x020,
             (Service::Caption, Field::Second) => 0x040,
@@ -25,5 +30,22 @@ impl Sliced {
         let mut data = [0; 56];
         data[..service.size()].copy_from_slice(&packet.data[..service.size()]);
         Some(Self { id, line, data })
+    }
+
+    /// Sets control bit C9 in a Teletext page header.
+    ///
+    /// libzvbi takes a header that differs from the last for a change of channel, and discards the
+    /// page. In a noisy recording that is a bit error. It does not compare headers with this bit.
+    pub fn out_of_sequence(mut self) -> Self {
+        const C9: u8 = 0b0100;
+
+        let nibble =
+            |at: usize| (0..16).find(|&value| (hamming(value) ^ self.data[at]).count_ones() <= 1);
+        if let (TELETEXT, Some(0..8), Some(0), Some(control)) =
+            (self.id, nibble(0), nibble(1), nibble(8))
+        {
+            self.data[8] = hamming(control | C9);
+        }
+        self
     }
 }

@@ -46,7 +46,9 @@ impl Receiver {
             .and_then(|packet| zvbi::decode_vps(packet.data))
             .or(self.vps);
 
-        let lines = packets().filter_map(|packet| Sliced::from_packet(&packet));
+        let lines = packets()
+            .filter_map(|packet| Sliced::from_packet(&packet))
+            .map(Sliced::out_of_sequence);
         for event in self.decoder.decode(lines, frame.time) {
             match event {
                 Event::Page(number) => drop(self.pages.insert(number)),
