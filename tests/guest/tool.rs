@@ -48,6 +48,22 @@ fn a_t42_file_comes_back_unchanged_on_whatever_lines_are_captured() {
 }
 
 #[test]
+fn an_interrupted_play_puts_the_output_format_back() {
+    let (rig, scratch) = (Rig::new("generic", "pal"), Scratch::default());
+    let output_lines = || Lines(rig.output().sliced_format(SLICED_VBI_OUTPUT).service_lines);
+    rig.sliced()
+        .set_lines(SLICED_VBI_CAPTURE, Lines::all_625())
+        .unwrap();
+    let file = scratch.write("x.t42", teletext(100));
+    let player = Background::start(&format!("vbi-ctl play --loop {file}"));
+    wait_until("it plays", || rig.get("Frames Sent") > 0);
+    assert_ne!(output_lines(), rig.lines);
+
+    assert!(!player.signal(libc::SIGINT).succeeded);
+    assert_eq!(output_lines(), rig.lines);
+}
+
+#[test]
 fn play_reads_a_pipe_and_returns_when_the_last_frame_is_out() {
     let rig = Rig::ntsc();
     let mut player = Background::spawn(command("vbi-ctl play -").stdin(Stdio::piped()));

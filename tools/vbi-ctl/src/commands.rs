@@ -11,10 +11,12 @@ mod status;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::{
     fs::File,
     io::{self, BufWriter, Write},
     path::Path,
+    sync::{atomic::AtomicBool, Arc},
     time::Duration,
 };
 use vbi_ctl::files::{is_standard_stream, Recording};
@@ -44,6 +46,15 @@ fn progress(name: String, length: Option<u64>, counter: &str) -> Result<Progress
     };
     let bar = bar.with_style(ProgressStyle::with_template(&template)?);
     Ok(bar.with_message(name).with_finish(ProgressFinish::AndClear))
+}
+
+/// From now on, a request to stop sets the flag instead of ending the program.
+fn catch_interruption() -> io::Result<Arc<AtomicBool>> {
+    let interrupted = Arc::default();
+    for signal in [SIGINT, SIGTERM, SIGHUP] {
+        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
+    }
+    Ok(interrupted)
 }
 
 fn reading_progress(recording: &Recording) -> Result<ProgressBar> {

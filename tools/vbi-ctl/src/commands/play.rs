@@ -2,10 +2,10 @@
 
 //! `vbi-ctl play`.
 
-use super::{reading_progress, warn};
+use super::{catch_interruption, reading_progress, warn};
 use crate::cli::Play;
 use anyhow::{ensure, Context, Result};
-use std::io::Write;
+use std::{io::Write, sync::atomic::Ordering};
 use vbi_core::{
     chain::Input,
     vbi_fmt::{
@@ -53,7 +53,16 @@ pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<
         .with_context(|| format!("cannot use {}", card.output.display()))?;
 
     let played = capture.select_input(Input::Loop).and_then(|()| {
-        let mut send = |frame: &Frame| send(&output, services.lines(), frame);
+        // The format must go back after Ctrl-C too. A pipe could keep us from seeing the flag.
+        let interrupted = if services != before && recording.size.is_some() {
+            catch_interruption()?
+        } else {
+            Default::default()
+        };
+        let mut send = |frame: &Frame| {
+            ensure!(!interrupted.load(Ordering::Relaxed), "interrupted");
+            send(&output, services.lines(), frame)
+        };
         let warnings = play_once(&recording, &mut placer, &mut send)?;
         warn(&recording.name(), warnings);
         if options.repeat {

@@ -2,16 +2,12 @@
 
 //! `vbi-ctl record`.
 
-use super::{create, progress, warn, PATIENCE};
+use super::{catch_interruption, create, progress, warn, PATIENCE};
 use crate::cli::{self, Record};
 use anyhow::{bail, ensure, Context, Result};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::{
     io::{self, Write},
-    sync::{
-        atomic::{AtomicBool, Ordering},
-        Arc,
-    },
+    sync::atomic::Ordering,
 };
 use vbi_core::{
     chain::Input,
@@ -100,10 +96,7 @@ fn capture(
     options: &Record,
     mut store: impl FnMut(u64, &[u8]) -> io::Result<()>,
 ) -> Result<Tally> {
-    let interrupted = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
-        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
-    }
+    let interrupted = catch_interruption()?;
     let name = options.file.display();
     let progress = progress(name.to_string(), options.frames, "{pos} frames")?;
 
