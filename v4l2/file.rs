@@ -117,19 +117,29 @@ impl<N: Node> FileOps<N> {
         command: c_uint,
         argument: c_ulong,
     ) -> c_long {
-        // SAFETY: The file is open, and `open` made its handle.
-        unsafe {
-            // The core's own wait for an event would sleep through an unplug.
-            if command == bindings::RUST_VIDIOC_DQEVENT && !Self::IS_OUTPUT {
-                let caller = caller(file);
-                if !caller.nonblocking
-                    && bindings::rust_v4l2_wait_for_event_interruptible(caller.handle.cast()) != 0
-                {
-                    return ERESTARTSYS.to_errno() as c_long;
-                }
+        // SAFETY: The file is open, and the translation touches no memory of ours.
+        let (node, caller, native) = unsafe {
+            (
+                VideoDevice::<N>::from_file(file),
+                caller(file),
+                bindings::v4l2_translate_cmd(command),
+            )
+        };
+        if native == bindings::RUST_VIDIOC_DQEVENT && !Self::IS_OUTPUT && !caller.nonblocking {
+            let (handle, to) = (caller.handle.cast(), UserPtr::from_addr(argument));
+            if command == native {
+                // SAFETY: `open` made the handle.
+                let result = unsafe { node.dequeue_event(handle, to) };
+                return result.map_or_else(|error| error.to_errno() as c_long, |()| 0);
             }
-            bindings::video_ioctl2(file, command, argument)
+            // Only the core knows the layouts of 32-bit callers, so it dequeues for them.
+            // SAFETY: `open` made the handle.
+            if let Err(error) = unsafe { node.wait_for_event(handle) } {
+                return error.to_errno() as c_long;
+            }
         }
+        // SAFETY: These are the callback's own arguments.
+        unsafe { bindings::video_ioctl2(file, command, argument) }
     }
 
     /// # Safety

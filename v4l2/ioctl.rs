@@ -3,6 +3,7 @@
 //! `struct v4l2_ioctl_ops`.
 
 mod device;
+mod events;
 mod format;
 mod streaming;
 

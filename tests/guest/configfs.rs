@@ -69,12 +69,13 @@ fn an_unplug_wakes_every_blocked_call_with_an_error() {
         rig.set("Dropped Frames per Thousand", 1000);
         while stream.next_within(Duration::ZERO).unwrap().is_some() {}
 
-        let calls: [&(dyn Fn() -> io::Result<()> + Sync); 4] = [
+        let calls: [&(dyn Fn() -> io::Result<()> + Sync); 5] = [
             &|| reader.read(1 << 16).map(drop),
             &|| loop {
                 writer.send(&[Packet::empty(0, 7)])?;
             },
             &|| listener.ioctl(DQEVENT, Plain::zeroed()).map(drop),
+            &|| ioctl_of_32_bits(&listener.file, DQEVENT_OF_32_BITS),
             &|| stream_dequeue(&stream.node),
         ];
         thread::scope(|scope| {
@@ -84,7 +85,7 @@ fn an_unplug_wakes_every_blocked_call_with_an_error() {
             assert!(!poll.is_finished() && !calls.iter().any(|call| call.is_finished()));
 
             unplug(&rig.folder);
-            assert_eq!(calls.map(|call| errno(call.join().unwrap())), [ENODEV; 4]);
+            assert_eq!(calls.map(|call| errno(call.join().unwrap())), [ENODEV; 5]);
             assert_eq!(poll.join().unwrap(), POLLERR | libc::POLLHUP);
         });
 

@@ -4,7 +4,7 @@
 
 use crate::prelude::*;
 use fastrand::Rng;
-use std::{io, path::Path};
+use std::{io, path::Path, sync::Arc};
 
 #[test]
 fn the_card_survives_many_processes_that_misuse_it() {
@@ -161,6 +161,34 @@ fn unplugs_race_with_poll_read_write_dqbuf_and_open() {
     }
     assert_eq!(running_clocks(), 0);
     println!("figure: {rounds} unplugs");
+}
+
+#[test]
+fn an_unplug_wakes_threads_that_compete_for_events() {
+    for _ in 0..scale(10, 200) {
+        let rig = Rig::pal();
+        let listener = Arc::new(rig.sliced());
+        let source_change = Subscription {
+            kind: EVENT_SOURCE_CHANGE,
+            ..Plain::zeroed()
+        };
+        listener.ioctl(SUBSCRIBE_EVENT, source_change).unwrap();
+        let waiters = [(); 4].map(|()| {
+            let listener = Arc::clone(&listener);
+            thread::spawn(move || loop {
+                if let Err(error) = listener.ioctl(DQEVENT, Plain::zeroed()) {
+                    return error.raw_os_error();
+                }
+            })
+        });
+
+        (1..=20).for_each(|turn| listener.set("Signal Loss", turn % 2).unwrap());
+        rig.folder.set("power", "0").unwrap();
+        for waiter in waiters {
+            wait_until("each thread wakes", || waiter.is_finished());
+            assert_eq!(waiter.join().unwrap(), Some(ENODEV));
+        }
+    }
 }
 
 /// Loads the module, starts raw capture, and unloads it straight after the close.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ioctls that concern the whole device: standards, inputs, outputs and events.
+//! The ioctls that concern the whole device: standards, inputs and outputs.
 
 use super::super::{
     bindings,
@@ -197,30 +197,6 @@ impl<N: Node> IoctlOps<N> {
         match index {
             0 => 0,
             _ => EINVAL.to_errno(),
-        }
-    }
-
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn subscribe(
-        handle: *mut bindings::v4l2_fh,
-        request: *const bindings::v4l2_event_subscription,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        unsafe {
-            match (*request).type_ {
-                // Each subscription takes memory, so only those for real inputs are allowed.
-                bindings::V4L2_EVENT_SOURCE_CHANGE
-                    if ((*request).id as usize) < N::Driver::INPUTS.len() =>
-                {
-                    bindings::v4l2_src_change_event_subscribe(handle, request)
-                }
-                bindings::V4L2_EVENT_CTRL if !N::Driver::CONTROLS.is_empty() => {
-                    bindings::v4l2_ctrl_subscribe_event(handle, request)
-                }
-                _ => EINVAL.to_errno(),
-            }
         }
     }
 }

@@ -26,6 +26,26 @@ pub fn write_from_unmapped(file: &File, size: usize) -> io::Result<usize> {
     check(unsafe { libc::write(file.as_raw_fd(), ptr::dangling::<u8>().cast(), size) })
 }
 
+/// An ioctl with a null argument, as a 32-bit program makes it.
+pub fn ioctl_of_32_bits(file: &File, request: u32) -> io::Result<()> {
+    let mut number_and_result: i32 = 54;
+    // SAFETY: Nothing is mapped in the first page, so the kernel writes nowhere. The compiler
+    // reserves `rbx`, which is put back.
+    unsafe {
+        std::arch::asm!(
+            "xchg {fd}, rbx", "int 0x80", "xchg {fd}, rbx",
+            fd = inout(reg) i64::from(file.as_raw_fd()) => _,
+            inout("eax") number_and_result,
+            in("ecx") request,
+            in("edx") 0,
+        );
+    }
+    match number_and_result {
+        0 => Ok(()),
+        error => Err(io::Error::from_raw_os_error(-error)),
+    }
+}
+
 pub fn set_nonblocking(file: &File, on: bool) {
     // SAFETY: The command takes an integer.
     let result = unsafe {

@@ -133,6 +133,8 @@ requests! {
     pub PREPARE_BUF = _IOWR(93, Buffer);
 }
 
+pub const DQEVENT_OF_32_BITS: u32 = libc::_IOR::<[u8; 128]>(b'V' as u32, 89) as u32;
+
 // SAFETY: It has no argument.
 pub const LOG_STATUS: Request<u32> = unsafe { Request::from_code(libc::_IO(b'V' as u32, 70)) };
 
