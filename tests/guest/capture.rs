@@ -210,6 +210,27 @@ fn a_late_reader_loses_whole_frames_and_the_gap_shows_how_many() {
 }
 
 #[test]
+fn a_late_tick_skips_numbers_but_takes_one_output_frame() {
+    let (rig, scratch) = (Rig::pal().looped(), Scratch::default());
+    let staller = fs::read(run("modinfo --filename test_lockup").stdout.trim()).unwrap();
+    let staller = fs::File::open(scratch.write("test_lockup.ko", staller)).unwrap();
+    let frames = rig.lines.random_frames(12);
+    let (stream, output) = (rig.stream_sliced(), rig.output());
+    frames.iter().for_each(|frame| output.send(frame).unwrap());
+
+    let mut captured = stream.frames_with_data(1);
+    let stall = c"disable_irq=1 time_nsecs=1000000 iterations=100";
+    assert_eq!(errno(load_module(&staller, stall)), EAGAIN);
+    captured.extend(stream.frames(11));
+
+    let data: Vec<_> = captured.iter().map(|it| with_data(&it.bytes)).collect();
+    assert_eq!(data, frames);
+    let ticks = captured[11].sequence - captured[0].sequence;
+    assert!((12..=13).contains(&ticks), "{ticks}");
+    assert_eq!(captured[11].time - captured[0].time, FRAME * ticks);
+}
+
+#[test]
 fn a_change_of_input_takes_effect_at_the_next_frame() {
     let rig = Rig::pal();
     let stream = rig.stream_sliced();
