@@ -68,7 +68,10 @@ impl Module {
 
 impl Drop for Module {
     fn drop(&mut self) {
-        if !thread::panicking() {
+        if thread::panicking() {
+            // The next test must not inherit the cards, and a second panic would abort.
+            let _ = ffi::unload_module(c"rust_vbi_sliced");
+        } else {
             Self::unload();
         }
     }
@@ -403,10 +406,15 @@ pub fn kernel_log(action: impl FnOnce()) -> String {
 }
 
 /// The frame clocks that are running.
+///
+/// The kernel lists timers while they move, so one list in four of 64 clocks is one too long or
+/// too short. This takes the median.
 pub fn running_clocks() -> usize {
-    let timers = fs::read_to_string("/proc/timer_list").unwrap();
-    timers
-        .lines()
-        .filter(|line| line.contains("rust_vbi_sliced"))
-        .count()
+    let mut counts = [(); 25].map(|()| {
+        let timers = fs::read_to_string("/proc/timer_list").unwrap();
+        let is_ours = |line: &&str| line.contains("rust_vbi_sliced");
+        timers.lines().filter(is_ours).count()
+    });
+    counts.sort_unstable();
+    counts[counts.len() / 2]
 }
