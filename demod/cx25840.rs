@@ -80,8 +80,10 @@ pub fn decode(packet: &[u8], sliced: &mut Frame) -> Option<Line> {
 
 fn decode_vps(data: &[u8]) -> Option<[u8; Service::Vps.size()]> {
     let mut vps = [0; Service::Vps.size()];
-    for (byte, halves) in vps.iter_mut().zip(data.chunks_exact(2)) {
-        *byte = coding::from_biphase(u16::from_le_bytes([halves[0], halves[1]]))?;
+    let halves = data.get(..2 * vps.len())?;
+    for (index, byte) in vps.iter_mut().enumerate() {
+        let pair = [halves[2 * index], halves[2 * index + 1]];
+        *byte = coding::from_biphase(u16::from_le_bytes(pair))?;
     }
     Some(vps)
 }

@@ -38,6 +38,13 @@ impl Elements {
     }
 }
 
+/// The quotient and the remainder. The assertion replaces a panic that objtool does not know.
+#[inline(always)]
+const fn divide(dividend: i64, divisor: i64) -> (i64, i64) {
+    assert!(divisor > 0);
+    (dividend / divisor, dividend % divisor)
+}
+
 /// The timing and level of a service. Times are in units of 1/`unit` of a sample.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
@@ -60,7 +67,8 @@ impl Shape {
         let start = self.start_ns * SAMPLING_RATE as i64 * self.unit / 1_000_000_000;
         let lead = Elements::LEAD as i64 * self.element;
         let time = (OFFSET + index) as i64 * self.unit - start + lead + self.edge / 2;
-        ((time / self.element) as usize, time % self.element)
+        let (element, time) = divide(time, self.element);
+        (element as usize, time)
     }
 
     /// The earliest element that has a bearing on a sample.
@@ -76,7 +84,7 @@ impl Shape {
         let product = offset.abs() * (2 * length - offset.abs());
         let denominator = 5 * length * length - product;
         let numerator = denominator + offset.signum() * 4 * product;
-        (self.amplitude * numerator + denominator) / (2 * denominator)
+        divide(self.amplitude * numerator + denominator, 2 * denominator).0
     }
 
     /// A sample, given the elements from [`Self::earliest`] on.
@@ -87,7 +95,8 @@ impl Shape {
         let since_boundary = (element as i64 - Elements::LEAD as i64 + 2) * self.element + time;
         let sine_left = self.element / 4 + self.edge / 2 - since_boundary;
         let height = if sine_left > 0 && sine_left < self.sine_cycles * self.element {
-            let from_peak = (2 * (sine_left % self.element) - self.element).abs();
+            let (_, phase) = divide(sine_left, self.element);
+            let from_peak = (2 * phase - self.element).abs();
             self.rise(self.element - from_peak, self.element)
         } else {
             match (time < self.edge, elements & 0b11) {
