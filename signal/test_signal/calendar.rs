@@ -33,6 +33,7 @@ impl Time {
 
         let (mut year, mut days) = (1600, unix / DAY + DAYS_TO_1970);
         for (years, length, most) in PERIODS {
+            // No length is 0, but `/` would link a panic that objtool does not know.
             let count = days.checked_div(length).unwrap_or(0).min(most);
             year += count * years;
             days -= count * length;

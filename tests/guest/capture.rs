@@ -212,6 +212,7 @@ fn a_late_reader_loses_whole_frames_and_the_gap_shows_how_many() {
 #[test]
 fn a_late_tick_skips_numbers_but_takes_one_output_frame() {
     let (rig, scratch) = (Rig::pal().looped(), Scratch::default());
+    // Copied into memory, since virtual time runs on while the guest waits for a file.
     let staller = fs::read(run("modinfo --filename test_lockup").stdout.trim()).unwrap();
     let staller = fs::File::open(scratch.write("test_lockup.ko", staller)).unwrap();
     let frames = rig.lines.random_frames(12);

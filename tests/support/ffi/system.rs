@@ -28,7 +28,9 @@ pub fn write_from_unmapped(file: &File, size: usize) -> io::Result<usize> {
 
 /// An ioctl with a null argument, as a 32-bit program makes it.
 pub fn ioctl_of_32_bits(file: &File, request: u32) -> io::Result<()> {
-    let mut number_and_result: i32 = 54;
+    const SYS_IOCTL_I386: i32 = 54;
+
+    let mut number_and_result = SYS_IOCTL_I386;
     // SAFETY: Nothing is mapped in the first page, so the kernel writes nowhere. The compiler
     // reserves `rbx`, which is put back.
     unsafe {
