@@ -2,7 +2,8 @@
 
 //! The command line.
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use crate::commands::{Extract, Play, Record, Show};
+use clap::{CommandFactory, Parser, Subcommand};
 use clap_mangen::{
     roff::{bold, roman, Roff},
     Man,
@@ -50,95 +51,6 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-#[derive(Args)]
-pub struct Play {
-    /// A .t42 or .scc file, an MPEG stream with ivtv VBI, sliced frames, or - for .t42 from a pipe
-    pub file: PathBuf,
-
-    /// Start again at the end, until interrupted
-    #[arg(long = "loop")]
-    pub repeat: bool,
-}
-
-#[derive(Args)]
-pub struct Record {
-    /// A .t42 or .scc file, - for .t42 to a pipe, or any other name for sliced frames
-    pub file: PathBuf,
-
-    /// Stop after this many frames [default: when interrupted]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    pub frames: Option<u64>,
-
-    /// Select this input first [default: the present one]
-    #[arg(long, ignore_case = true)]
-    pub input: Option<Input>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Input {
-    /// The card's test signal
-    Test,
-    /// The card's output
-    Loop,
-}
-
-#[derive(Args)]
-pub struct Show {
-    /// A Teletext page from 100 to 899, or a caption channel from cc1 to cc4
-    /// [default: 100, or all captions]
-    #[arg(value_parser = parse_page)]
-    pub page: Option<Page>,
-
-    /// Keep drawing as it changes, until interrupted
-    #[arg(long)]
-    pub follow: bool,
-
-    /// Give up if nothing comes within this time
-    #[arg(long, value_name = "SECONDS", default_value_t = 30)]
-    pub timeout: u32,
-
-    /// Draw without colour, as NO_COLOR does
-    #[arg(long)]
-    pub plain: bool,
-
-    /// Also save the Teletext page as a picture
-    #[arg(long, value_name = "FILE")]
-    pub png: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Page {
-    /// In hexadecimal, as it is transmitted.
-    Teletext(u16),
-    Captions(u8),
-}
-
-fn parse_page(text: &str) -> Result<Page, &'static str> {
-    let page = match text.to_ascii_lowercase().strip_prefix("cc") {
-        Some(channel) => channel
-            .parse()
-            .ok()
-            .filter(|n| (1..=4).contains(n))
-            .map(Page::Captions),
-        None => u16::from_str_radix(text, 16)
-            .ok()
-            .filter(|n| (0x100..=0x8fe).contains(n))
-            .map(Page::Teletext),
-    };
-    page.ok_or("a page is from 100 to 899, or from cc1 to cc4")
-}
-
-#[derive(Args)]
-pub struct Extract {
-    /// An MPEG program stream with ivtv VBI, or anything else that can be played
-    #[arg(value_name = "IN")]
-    pub from: PathBuf,
-
-    /// A .t42 or .scc file, or - for .t42 to a pipe
-    #[arg(value_name = "OUT")]
-    pub to: PathBuf,
 }
 
 /// One page for all commands, where `clap_mangen` alone would refer to one page each.

@@ -13,22 +13,38 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::{
+    fmt::Display,
     fs::File,
     io::{self, BufWriter, Write},
     path::Path,
     sync::{atomic::AtomicBool, Arc},
     time::Duration,
 };
-use vbi_ctl::files::{is_standard_stream, Recording};
+use vbi_ctl::{
+    files::{is_standard_stream, Recording},
+    terminal::printable,
+};
 
-pub use self::{extract::extract, play::play, record::record, show::show, status::status};
+pub use self::{
+    extract::{extract, Extract},
+    play::{play, Play},
+    record::{record, Record},
+    show::{show, Show},
+    status::status,
+};
 
 /// How long a capture waits for a frame before it looks for a signal or a time-out.
 const PATIENCE: Duration = Duration::from_millis(250);
 
+/// Prints a line on standard error. Every message goes this way, since any may quote a file.
+pub fn say(message: impl Display) {
+    // With nowhere to complain, the work goes on.
+    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
+}
+
 fn warn(name: &str, warnings: impl IntoIterator<Item = String>) {
     for warning in warnings {
-        eprintln!("vbi-ctl: warning: {name}: {warning}");
+        say(format_args!("vbi-ctl: warning: {name}: {warning}"));
     }
 }
 
@@ -45,7 +61,9 @@ fn progress(name: String, length: Option<u64>, counter: &str) -> Result<Progress
         ),
     };
     let bar = bar.with_style(ProgressStyle::with_template(&template)?);
-    Ok(bar.with_message(name).with_finish(ProgressFinish::AndClear))
+    Ok(bar
+        .with_message(printable(&name))
+        .with_finish(ProgressFinish::AndClear))
 }
 
 /// From now on, a request to stop sets the flag instead of ending the program.

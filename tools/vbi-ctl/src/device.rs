@@ -5,10 +5,12 @@
 mod card;
 pub mod ffi;
 mod node;
+mod services;
 mod stream;
 
 pub use self::{
     card::Card,
     node::Node,
+    services::describe,
     stream::{Captured, Stream},
 };

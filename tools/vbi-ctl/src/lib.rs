@@ -5,4 +5,5 @@
 pub mod device;
 pub mod files;
 pub mod placement;
+pub mod terminal;
 pub mod zvbi;

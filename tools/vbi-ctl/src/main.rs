@@ -16,7 +16,7 @@ fn run(cli: Cli) -> Result<()> {
     match &cli.command {
         Command::Play(options) => commands::play(card, options),
         Command::Record(options) => commands::record(&card()?, options),
-        Command::Show(options) => commands::show(&card()?, options),
+        Command::Show(options) => commands::show(card, options),
         Command::Extract(options) => commands::extract(options),
         Command::Status => commands::status(&card()?),
         Command::Man => Ok(cli::write_man_page(&mut io::stdout())?),
@@ -37,6 +37,6 @@ fn main() -> ExitCode {
     if error.downcast_ref().is_some_and(reader_left) {
         return ExitCode::SUCCESS;
     }
-    eprintln!("vbi-ctl: {error:#}");
+    commands::say(format_args!("vbi-ctl: {error:#}"));
     ExitCode::FAILURE
 }

@@ -3,11 +3,22 @@
 //! `vbi-ctl extract`.
 
 use super::{create, reading_progress, warn};
-use crate::cli::Extract;
 use anyhow::{ensure, Context, Result};
+use std::path::PathBuf;
 use std::{fs, os::unix::fs::MetadataExt, path::Path};
 use vbi_core::vbi_fmt::{Field, Frame, LineSet, Service};
 use vbi_ctl::files::{self, Format, Recording};
+
+#[derive(clap::Args)]
+pub struct Extract {
+    /// An MPEG program stream with ivtv VBI, or anything else that can be played
+    #[arg(value_name = "IN")]
+    pub from: PathBuf,
+
+    /// A .t42 or .scc file, or - for .t42 to a pipe
+    #[arg(value_name = "OUT")]
+    pub to: PathBuf,
+}
 
 fn is_same_file(first: &Path, second: &Path) -> bool {
     let identity = |path| fs::metadata(path).map(|file| (file.dev(), file.ino())).ok();

@@ -3,8 +3,8 @@
 //! `vbi-ctl play`.
 
 use super::{catch_interruption, reading_progress, warn};
-use crate::cli::Play;
 use anyhow::{ensure, Context, Result};
+use std::path::PathBuf;
 use std::{io::Write, sync::atomic::Ordering};
 use vbi_core::{
     chain::Input,
@@ -18,6 +18,16 @@ use vbi_ctl::{
     files::{Format, Recording},
     placement::Placer,
 };
+
+#[derive(clap::Args)]
+pub struct Play {
+    /// A .t42 or .scc file, an MPEG stream with ivtv VBI, sliced frames, or - for .t42 from a pipe
+    pub file: PathBuf,
+
+    /// Start again at the end, until interrupted
+    #[arg(long = "loop")]
+    pub repeat: bool,
+}
 
 pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<()> {
     let recording = Recording::examine(&options.file)?;

@@ -3,8 +3,8 @@
 //! `vbi-ctl record`.
 
 use super::{catch_interruption, create, progress, warn, PATIENCE};
-use crate::cli::{self, Record};
 use anyhow::{bail, ensure, Context, Result};
+use std::path::PathBuf;
 use std::{
     io::{self, Write},
     sync::atomic::Ordering,
@@ -17,6 +17,28 @@ use vbi_ctl::{
     device::{ffi, Card, Node, Stream},
     files::{self, Format},
 };
+
+#[derive(clap::Args)]
+pub struct Record {
+    /// A .t42 or .scc file, - for .t42 to a pipe, or any other name for sliced frames
+    pub file: PathBuf,
+
+    /// Stop after this many frames [default: when interrupted]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub frames: Option<u64>,
+
+    /// Select this input first [default: the present one]
+    #[arg(long, ignore_case = true)]
+    pub input: Option<InputName>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum InputName {
+    /// The card's test signal
+    Test,
+    /// The card's output
+    Loop,
+}
 
 #[derive(Default)]
 struct Tally {
@@ -73,7 +95,7 @@ pub fn record(card: &Card, options: &Record) -> Result<()> {
     Ok(())
 }
 
-fn prepare(node: &Node, service: Option<Service>, input: Option<cli::Input>) -> Result<()> {
+fn prepare(node: &Node, service: Option<Service>, input: Option<InputName>) -> Result<()> {
     if let Some(service) = service {
         node.require_system(service.system())?;
         let lines = node.services(ffi::SLICED_VBI_CAPTURE)?.lines_of(service);
@@ -84,8 +106,8 @@ fn prepare(node: &Node, service: Option<Service>, input: Option<cli::Input>) -> 
         );
     }
     match input {
-        Some(cli::Input::Test) => node.select_input(Input::TestSignal),
-        Some(cli::Input::Loop) => node.select_input(Input::Loop),
+        Some(InputName::Test) => node.select_input(Input::TestSignal),
+        Some(InputName::Loop) => node.select_input(Input::Loop),
         None => Ok(()),
     }
 }

@@ -3,8 +3,8 @@
 //! `vbi-ctl show`.
 
 use super::{draw, PATIENCE};
-use crate::cli::{Page, Show};
 use anyhow::{bail, Context, Result};
+use std::path::PathBuf;
 use std::{
     collections::BTreeSet,
     env,
@@ -16,6 +16,52 @@ use vbi_ctl::{
     device::{Captured, Card},
     zvbi::{self, Aspect, Decoder, Event, Sliced, Vps},
 };
+
+#[derive(clap::Args)]
+pub struct Show {
+    /// A Teletext page from 100 to 899, or a caption channel from cc1 to cc4
+    /// [default: 100, or all captions]
+    #[arg(value_parser = parse_page)]
+    pub page: Option<Page>,
+
+    /// Keep drawing as it changes, until interrupted
+    #[arg(long)]
+    pub follow: bool,
+
+    /// Give up if nothing comes within this time
+    #[arg(long, value_name = "SECONDS", default_value_t = 30)]
+    pub timeout: u32,
+
+    /// Draw without colour, as NO_COLOR does
+    #[arg(long)]
+    pub plain: bool,
+
+    /// Also save the Teletext page as a picture
+    #[arg(long, value_name = "FILE")]
+    pub png: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Page {
+    /// In hexadecimal, as it is transmitted.
+    Teletext(u16),
+    Captions(u8),
+}
+
+fn parse_page(text: &str) -> Result<Page, &'static str> {
+    let page = match text.to_ascii_lowercase().strip_prefix("cc") {
+        Some(channel) => channel
+            .parse()
+            .ok()
+            .filter(|n| (1..=4).contains(n))
+            .map(Page::Captions),
+        None => u16::from_str_radix(text, 16)
+            .ok()
+            .filter(|n| (0x100..=0x8fe).contains(n))
+            .map(Page::Teletext),
+    };
+    page.ok_or("a page is from 100 to 899, or from cc1 to cc4")
+}
 
 const INDEX_PAGE: u16 = 0x100;
 /// With no page named, another is shown if the index has not come by then.
@@ -102,8 +148,8 @@ impl Receiver {
     }
 }
 
-pub fn show(card: &Card, options: &Show) -> Result<()> {
-    let stream = card.start_capture()?;
+pub fn show(find_card: impl FnOnce() -> Result<Card>, options: &Show) -> Result<()> {
+    let stream = find_card()?.start_capture()?;
     let system = stream.node.standard()?.system();
     let (page, channel) = match (system, options.page) {
         (System::Lines625, Some(Page::Captions(_))) => {

@@ -81,7 +81,7 @@ impl Card {
         for path in [&self.sliced, &self.capture] {
             let node = Node::open(path)?;
             if node.services(ffi::SLICED_VBI_CAPTURE)?.lines().is_empty() {
-                bail!("the card is set to capture no service");
+                bail!("the card is set to capture no service; `vbi-ctl reset` puts it back");
             }
             match Stream::capture(node, ffi::SLICED_VBI_CAPTURE, CAPTURE_BUFFERS) {
                 Err(error) if error.raw_os_error() == Some(libc::EBUSY) => {}

@@ -2,10 +2,11 @@
 
 //! An open node.
 
+use super::describe;
 use super::ffi::{
     self, Control, Format, Plain, QueryControl, Request, RequestBuffers, SlicedFormat,
 };
-use anyhow::{Context, Result};
+use anyhow::{ensure, Context, Result};
 use std::{
     fs::File,
     io,
@@ -14,7 +15,7 @@ use std::{
 };
 use vbi_core::{
     chain::Input,
-    vbi_fmt::{ServiceLines, Standard, System},
+    vbi_fmt::{Service, ServiceLines, Standard, System},
 };
 
 pub struct Node {
@@ -70,6 +71,23 @@ impl Node {
     pub fn services(&self, kind: u32) -> io::Result<ServiceLines> {
         let format = self.ioctl(Format::GET, Format::new(kind, SlicedFormat::zeroed()))?;
         Ok(ServiceLines::from_array(&format.member().service_lines))
+    }
+
+    /// Fails if the last program to negotiate left `service` out.
+    pub fn require_capture_of(&self, service: Service) -> Result<()> {
+        let selected = self.services(ffi::SLICED_VBI_CAPTURE)?;
+        ensure!(
+            !selected.lines_of(service).is_empty(),
+            "the card is not set to capture {} on any line: a program left it set to {}; \
+             `vbi-ctl reset` puts it back",
+            service.name(),
+            if selected.lines().is_empty() {
+                "nothing".into()
+            } else {
+                describe(&selected) + " only"
+            }
+        );
+        Ok(())
     }
 
     /// Negotiates services, and returns those that were granted.
