@@ -50,10 +50,10 @@ fn block_in(card: &Card, call: &str) {
             "write" => drop(write(usize::MAX)),
             "close" => drop(write(16)),
             "poll" => drop(capture().poll(libc::POLLIN, 1 << 30)),
-            "dqevent" => drop(capture().ioctl(DQEVENT, Plain::zeroed())),
+            "dqevent" => drop(capture().ioctl(DQEVENT, Default::default())),
             _ => {
                 let stream = Stream::capture(capture(), SLICED_VBI_CAPTURE, 2).unwrap();
-                drop(stream.node.ioctl(DQBUF, stream.buffer(0)));
+                drop(stream.node.ioctl(DQBUF, stream.descriptor(0)));
             }
         }
     }
@@ -135,7 +135,7 @@ impl Misuser {
             0..=3 => node.request_buffers(kind, memory, count).map(drop),
             4 => {
                 let size = self.odd(60_000);
-                let sizes: [u32; 27] = std::array::from_fn(|word| {
+                let sizes: [u32; 50] = std::array::from_fn(|word| {
                     if word == 6 || word == 7 {
                         word as u32 - 6
                     } else {
@@ -164,9 +164,9 @@ impl Misuser {
                 .ioctl(
                     SUBSCRIBE_EVENT,
                     Subscription {
-                        kind: self.rng.u32(..7),
+                        type_: self.rng.u32(..7),
                         id: index,
-                        ..Plain::zeroed()
+                        ..Default::default()
                     },
                 )
                 .map(drop),
@@ -183,7 +183,12 @@ impl Misuser {
                 let set = if self.rng.bool() { 0 } else { self.rng.u16(..) };
                 node.negotiate(Format::SET, kind, set, lines).map(drop)
             }
-            3 => read_control64(node.file.as_fd(), 0x0098_f940 + self.rng.u32(..6)).map(drop),
+            3 => get_control(
+                node.file.as_fd(),
+                0x0098_f940 + self.rng.u32(..6),
+                CTRL_TYPE_INTEGER64,
+            )
+            .map(drop),
             _ => {
                 let first = [0x0098_f900, 0x0098_f920, 0x0099_0901][self.rng.usize(..3)];
                 let value = self.rng.u32(..2);
@@ -204,7 +209,7 @@ impl Misuser {
         let mut mapping = None;
         if own_kind == SLICED_VBI_OUTPUT {
             let frame = self.output_frame();
-            buffer.bytesused = frame.len() as u32;
+            buffer = buffer.holding(frame.len());
             mapping
                 .insert(Mapping::new(
                     node.file.as_fd(),

@@ -30,7 +30,7 @@ fn stream(meter: &Meter, paths: &[PathBuf], kind: u32, standard: u64) -> Run {
             node.negotiate(Format::SET, kind, 0xffff, Lines::default())
                 .unwrap();
         } else if kind == VBI_CAPTURE {
-            node.ioctl(Format::SET, Format::new(kind, VbiFormat::zeroed()))
+            node.ioctl(Format::SET, Format::new(kind, VbiFormat::default()))
                 .unwrap();
         }
         for index in 0..node.request_buffers(kind, MEMORY_MMAP, 4).unwrap() {

@@ -78,7 +78,7 @@ fn check_first_card_works() {
         with_data(&Node::open(&card.sliced).unwrap().read(4096).unwrap()).len(),
         33
     );
-    assert_eq!(Node::open(&card.mpeg).unwrap().controls().count(), 18);
+    assert_eq!(Node::open(&card.mpeg).unwrap().list_controls().len(), 18);
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn reqbufs_and_streamon_survive_any_failed_allocation() {
         let request = |count| node.request_buffers(kind, MEMORY_MMAP, count).map(drop);
         let queue = || {
             let mut buffer = Buffer::new(kind, MEMORY_MMAP, 0);
-            buffer.bytesused = 64;
+            buffer = buffer.holding(64);
             node.ioctl(QBUF, buffer).unwrap();
         };
         let start = || node.ioctl(STREAMON, kind).map(drop);
@@ -169,7 +169,7 @@ fn frames_flow_while_every_allocation_fails() {
     output.node.ioctl(STREAMON, SLICED_VBI_OUTPUT).unwrap();
     let eight_frames = || {
         for stream in (0..8).flat_map(|_| streams.iter().chain([&output])) {
-            let buffer = stream.node.ioctl(DQBUF, stream.buffer(0)).unwrap();
+            let buffer = stream.node.ioctl(DQBUF, stream.descriptor(0)).unwrap();
             stream.node.ioctl(QBUF, buffer).unwrap();
         }
     };

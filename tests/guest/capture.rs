@@ -138,7 +138,7 @@ fn dmabuf_carries_a_frame_out_and_in() {
     for ((node, kind), fd) in nodes.iter().zip(&fds) {
         node.request_buffers(*kind, MEMORY_DMABUF, 1).unwrap();
         let mut buffer = dma_buffer(*kind, 0, fd);
-        buffer.bytesused = IO_SIZE as u32;
+        buffer = buffer.holding(IO_SIZE);
         node.ioctl(QBUF, buffer).unwrap();
     }
     // Straight after a tick, so that both start within one frame.
@@ -255,7 +255,7 @@ fn buffers_are_limited_to_64_of_2_mib() {
                 SLICED_VBI_CAPTURE,
                 SlicedFormat {
                     io_size,
-                    ..Plain::zeroed()
+                    ..Default::default()
                 },
             ),
         )
@@ -285,9 +285,9 @@ fn nothing_of_an_earlier_frame_stays_in_a_buffer() {
         // The whole buffer, after one more frame from an input.
         let after = |stream: &Stream, input| {
             stream.node.ioctl(S_INPUT, input).unwrap();
-            stream.node.ioctl(QBUF, stream.buffer(0)).unwrap();
+            stream.node.ioctl(QBUF, stream.descriptor(0)).unwrap();
             stream.node.ioctl(STREAMON, kind).unwrap();
-            stream.node.ioctl(DQBUF, stream.buffer(0)).unwrap();
+            stream.node.ioctl(DQBUF, stream.descriptor(0)).unwrap();
             stream.node.ioctl(STREAMOFF, kind).unwrap();
             stream.mappings[0].read(usize::MAX)
         };

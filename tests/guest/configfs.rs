@@ -74,7 +74,7 @@ fn an_unplug_wakes_every_blocked_call_with_an_error() {
             &|| loop {
                 writer.send(&[Packet::empty(0, 7)])?;
             },
-            &|| listener.ioctl(DQEVENT, Plain::zeroed()).map(drop),
+            &|| listener.ioctl(DQEVENT, Default::default()).map(drop),
             &|| ioctl_of_32_bits(&listener.file, DQEVENT_OF_32_BITS),
             &|| stream_dequeue(&stream.node),
         ];

@@ -27,9 +27,9 @@ fn check_loop(rig: Rig, period_in_thirds_of_ns: u64, seconds: u64) {
 
     let mut output = Stream::new(rig.output(), SLICED_VBI_OUTPUT, BUFFERS as u32).unwrap();
     let queue = |output: &mut Stream, number: u64| {
-        let (bytes, mut buffer) = (frame(number), output.buffer((number % BUFFERS) as u32));
+        let (bytes, mut buffer) = (frame(number), output.descriptor((number % BUFFERS) as u32));
         output.mappings[buffer.index as usize].write(&bytes);
-        buffer.bytesused = bytes.len() as u32;
+        buffer = buffer.holding(bytes.len());
         output.node.ioctl(QBUF, buffer).unwrap();
     };
     (0..BUFFERS).for_each(|number| queue(&mut output, number));
@@ -39,17 +39,16 @@ fn check_loop(rig: Rig, period_in_thirds_of_ns: u64, seconds: u64) {
     let first = capture.frames_with_data(1).remove(0);
     assert_eq!(first.bytes, frame(0));
     for number in 1..=count {
-        output.node.ioctl(DQBUF, output.buffer(0)).unwrap();
+        output.node.ioctl(DQBUF, output.descriptor(0)).unwrap();
         queue(&mut output, number + BUFFERS - 1);
 
-        let buffer = capture.node.ioctl(DQBUF, capture.buffer(0)).unwrap();
+        let buffer = capture.node.ioctl(DQBUF, capture.descriptor(0)).unwrap();
         assert!(
             capture.mappings[buffer.index as usize].read(usize::MAX) == frame(number),
             "frame {number} differs"
         );
         assert_eq!(u64::from(buffer.sequence - first.sequence), number);
-        let elapsed = (buffer.seconds * 1_000_000 + buffer.microseconds) as u64
-            - first.time.as_micros() as u64;
+        let elapsed = buffer.time().as_micros() as u64 - first.time.as_micros() as u64;
         assert!(
             (3000 * elapsed).abs_diff(number * period_in_thirds_of_ns) < 3000,
             "frame {number} drifted"

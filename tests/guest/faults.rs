@@ -46,8 +46,8 @@ fn signal_loss_shows_in_the_status_an_event_and_empty_frames() {
         .ioctl(
             SUBSCRIBE_EVENT,
             Subscription {
-                kind: EVENT_SOURCE_CHANGE,
-                ..Plain::zeroed()
+                type_: EVENT_SOURCE_CHANGE,
+                ..Default::default()
             },
         )
         .unwrap();
@@ -56,11 +56,14 @@ fn signal_loss_shows_in_the_status_an_event_and_empty_frames() {
         assert_eq!(listener.poll(POLLPRI, 0), 0);
         rig.set("Signal Loss", lost);
         assert_eq!(
-            listener.ioctl(DQEVENT, Plain::zeroed()).unwrap().kind,
+            listener.ioctl(DQEVENT, Default::default()).unwrap().type_,
             EVENT_SOURCE_CHANGE
         );
         assert_eq!(
-            listener.ioctl(ENUMINPUT, Plain::zeroed()).unwrap().status,
+            listener
+                .ioctl(ENUMINPUT, Default::default())
+                .unwrap()
+                .status,
             status
         );
         assert_eq!(listener.ioctl(QUERYSTD, 0).unwrap(), standard);
@@ -187,8 +190,9 @@ fn counters_are_read_only() {
         assert_eq!(rig.get(counter), 0);
         let control = rig
             .sliced()
-            .controls()
-            .find(|control| text(&control.name) == counter)
+            .list_controls()
+            .into_iter()
+            .find(|control| control.name == counter)
             .unwrap();
         assert_eq!(control.flags & 0x84, 0x84);
     }

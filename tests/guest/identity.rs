@@ -8,7 +8,7 @@ use crate::prelude::*;
 fn querycap_names_one_card_with_both_io_methods() {
     let rig = Rig::pal();
     for (node, _) in rig.nodes() {
-        let caps = node.ioctl(QUERYCAP, Plain::zeroed()).unwrap();
+        let caps = node.ioctl(QUERYCAP, Default::default()).unwrap();
         assert_eq!(text(&caps.driver), "rust_vbi_sliced");
         assert_eq!(text(&caps.bus_info), "platform:rust_vbi_sliced.0");
         assert_eq!(caps.device_caps & 0x0500_0000, 0x0500_0000);
@@ -24,7 +24,7 @@ fn there_are_two_inputs_which_all_capture_nodes_share() {
             ENUMINPUT,
             Input {
                 index,
-                ..Plain::zeroed()
+                ..Default::default()
             },
         )
     };
@@ -52,7 +52,7 @@ fn there_is_one_output() {
             ENUMOUTPUT,
             OutputInfo {
                 index,
-                ..Plain::zeroed()
+                ..Default::default()
             },
         )
     };
@@ -72,7 +72,7 @@ fn every_standard_can_be_set_and_brings_its_services() {
                 ENUMSTD,
                 StandardInfo {
                     index,
-                    ..Plain::zeroed()
+                    ..Default::default()
                 },
             )
             .ok()
@@ -129,9 +129,9 @@ fn sliced_capabilities_follow_the_chip_and_the_standard() {
         node.ioctl(
             G_SLICED_VBI_CAP,
             SlicedCap {
-                kind,
+                type_: kind,
                 reserved: [!0; 3],
-                ..Plain::zeroed()
+                ..Default::default()
             },
         )
     };
@@ -141,7 +141,7 @@ fn sliced_capabilities_follow_the_chip_and_the_standard() {
             SlicedCap {
                 service_set,
                 service_lines: lines.0,
-                kind,
+                type_: kind,
                 reserved: [0; 3]
             }
         );

@@ -15,7 +15,7 @@ fn modprobe_makes_one_pal_card_and_rmmod_removes_it() {
     let caps = ["/dev/vbi0", "/dev/vbi1", "/dev/vbi2", "/dev/video0"].map(|path| {
         assert_eq!(open(path).ioctl(G_STD, 0).unwrap(), PAL);
         open(path)
-            .ioctl(QUERYCAP, Plain::zeroed())
+            .ioctl(QUERYCAP, Default::default())
             .unwrap()
             .device_caps
             & 0xff

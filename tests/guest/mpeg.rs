@@ -16,8 +16,8 @@ fn the_format_follows_the_standard() {
     for (rig, height) in [(Rig::pal(), 576), (Rig::ntsc(), 480)] {
         let wanted = PixFormat {
             width: 1,
-            fourcc: *b"YUYV",
-            ..Plain::zeroed()
+            pixelformat: u32::from_le_bytes(*b"YUYV"),
+            ..Default::default()
         };
         let format = rig
             .mpeg()
@@ -25,7 +25,11 @@ fn the_format_follows_the_standard() {
             .unwrap()
             .member();
         assert_eq!(
-            (format.width, format.height, &format.fourcc),
+            (
+                format.width,
+                format.height,
+                &format.pixelformat.to_le_bytes()
+            ),
             (720, height, b"MPEG")
         );
         assert_eq!(rig.mpeg().get("Stream Type"), 0);

@@ -101,7 +101,7 @@ fn qbuf_refuses_bad_frames_and_the_next_good_one_goes_out() {
     stream.node.ioctl(STREAMON, SLICED_VBI_OUTPUT).unwrap();
     check_refusals(&rig, |frame| {
         stream.queue(0, frame)?;
-        stream.node.ioctl(DQBUF, stream.buffer(0)).map(drop)
+        stream.node.ioctl(DQBUF, stream.descriptor(0)).map(drop)
     });
 }
 
@@ -119,14 +119,14 @@ fn sizes_must_be_whole_packets_within_io_size() {
         SLICED_VBI_OUTPUT,
         SlicedFormat {
             io_size: 8192,
-            ..Plain::zeroed()
+            ..Default::default()
         },
     );
     create_buffers(&node, MEMORY_MMAP, 1, large).unwrap();
     assert_eq!(errno((&node.file).write(&[0])), EBUSY);
     let queue = |size| {
         let mut buffer = Buffer::new(SLICED_VBI_OUTPUT, MEMORY_MMAP, 0);
-        buffer.bytesused = size;
+        buffer = buffer.holding(size as usize);
         node.ioctl(QBUF, buffer)
     };
     assert_eq!([100, 34 * 64].map(|size| errno(queue(size))), [EINVAL; 2]);
@@ -231,12 +231,9 @@ fn a_queued_frame_is_captured_at_the_next_tick_with_its_timestamp() {
     capture.fresh_frame();
     output.queue(0, &[teletext(0, 7, 1)]).unwrap();
     let frame = capture.frame();
-    let sent = output.node.ioctl(DQBUF, output.buffer(0)).unwrap();
+    let sent = output.node.ioctl(DQBUF, output.descriptor(0)).unwrap();
     assert_eq!(with_data(&frame.bytes), [teletext(0, 7, 1)]);
-    assert_eq!(
-        frame.time,
-        Duration::new(sent.seconds as u64, 1000 * sent.microseconds as u32)
-    );
+    assert_eq!(frame.time, sent.time());
 }
 
 #[test]
@@ -249,8 +246,8 @@ fn rewriting_a_buffer_after_prepare_or_qbuf_changes_nothing() {
     output.queue(0, &[teletext(0, 7, 1)]).unwrap();
     output.mappings[0].write(&spoiled);
 
-    let mut second = output.buffer(1);
-    second.bytesused = 64;
+    let mut second = output.descriptor(1);
+    second = second.holding(64);
     output.mappings[1].write(&to_bytes(&[teletext(0, 7, 2)]));
     output.node.ioctl(PREPARE_BUF, second).unwrap();
     output.mappings[1].write(&spoiled);

@@ -50,18 +50,10 @@ fn the_card_survives_many_processes_that_misuse_it() {
     assert_eq!(running_clocks(), 0);
 
     let node = rig.sliced();
-    for control in node
-        .controls()
-        .filter(|control| control.kind != CTRL_TYPE_INTEGER64)
-    {
-        node.ioctl(
-            S_CTRL,
-            Control {
-                id: control.id,
-                value: control.default,
-            },
-        )
-        .unwrap();
+    for control in node.list_controls() {
+        if control.is_setting() {
+            node.set_value(&control, control.default).unwrap();
+        }
     }
     node.ioctl(S_STD, PAL).unwrap();
     let rig = rig.looped().with_lines(Lines::default_625());
@@ -144,7 +136,7 @@ fn unplugs_race_with_poll_read_write_dqbuf_and_open() {
             }),
             (&card.sliced, |node| {
                 let stream = Stream::capture(node, SLICED_VBI_CAPTURE, 2)?;
-                (0..2).try_for_each(|_| stream.node.ioctl(DQBUF, stream.buffer(0)).map(drop))
+                (0..2).try_for_each(|_| stream.node.ioctl(DQBUF, stream.descriptor(0)).map(drop))
             }),
             (&card.sliced, |_| Ok(())),
         ];
@@ -169,14 +161,14 @@ fn an_unplug_wakes_threads_that_compete_for_events() {
         let rig = Rig::pal();
         let listener = Arc::new(rig.sliced());
         let source_change = Subscription {
-            kind: EVENT_SOURCE_CHANGE,
-            ..Plain::zeroed()
+            type_: EVENT_SOURCE_CHANGE,
+            ..Default::default()
         };
         listener.ioctl(SUBSCRIBE_EVENT, source_change).unwrap();
         let waiters = [(); 4].map(|()| {
             let listener = Arc::clone(&listener);
             thread::spawn(move || loop {
-                if let Err(error) = listener.ioctl(DQEVENT, Plain::zeroed()) {
+                if let Err(error) = listener.ioctl(DQEVENT, Default::default()) {
                     return error.raw_os_error();
                 }
             })

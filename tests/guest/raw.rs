@@ -13,7 +13,7 @@ fn set_raw(node: &Node) -> std::io::Result<VbiFormat> {
         count: [999; 2],
         flags: !0,
         reserved: [!0; 2],
-        ..Plain::zeroed()
+        ..Default::default()
     };
     Ok(node
         .ioctl(Format::SET, Format::new(VBI_CAPTURE, garbage))?
@@ -30,7 +30,7 @@ fn the_format_is_fixed_for_each_system() {
         let node = rig.capture();
         for request in [Format::GET, Format::TRY] {
             assert_eq!(
-                node.ioctl(request, Format::new(VBI_CAPTURE, VbiFormat::zeroed()))
+                node.ioctl(request, Format::new(VBI_CAPTURE, VbiFormat::default()))
                     .unwrap()
                     .member(),
                 expected

@@ -9,4 +9,4 @@ mod v4l2;
 mod zvbi;
 
 pub use self::{system::*, v4l2::*, zvbi::*};
-pub use vbi_ctl::device::ffi::*;
+pub use vbi_ctl::device::v4l2::*;

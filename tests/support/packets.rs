@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `struct v4l2_sliced_vbi_data` and `service_lines`, written out from the specification.
+//! `struct v4l2_sliced_vbi_data` and `service_lines`, as the specification and the system's header have them.
 
 use fastrand::Rng;
-use std::ops::RangeInclusive;
+use std::{mem::offset_of, ops::RangeInclusive};
 use vbi_core::vbi_fmt::{packet, Frame};
+use vbi_sys::v4l2::*;
 
-pub const TELETEXT: u16 = 0x0001;
-pub const VPS: u16 = 0x0400;
-pub const CAPTION: u16 = 0x1000;
-pub const WSS: u16 = 0x4000;
+pub const TELETEXT: u16 = V4L2_SLICED_TELETEXT_B as u16;
+pub const VPS: u16 = V4L2_SLICED_VPS as u16;
+pub const CAPTION: u16 = V4L2_SLICED_CAPTION_525 as u16;
+pub const WSS: u16 = V4L2_SLICED_WSS_625 as u16;
 
 pub fn payload_size(id: u16) -> usize {
     match id {
@@ -74,30 +75,41 @@ impl Packet {
     }
 }
 
+const SIZE: usize = size_of::<v4l2_sliced_vbi_data>();
+const WORDS_AT: [usize; 4] = [
+    offset_of!(v4l2_sliced_vbi_data, id),
+    offset_of!(v4l2_sliced_vbi_data, field),
+    offset_of!(v4l2_sliced_vbi_data, line),
+    offset_of!(v4l2_sliced_vbi_data, reserved),
+];
+const DATA_AT: usize = offset_of!(v4l2_sliced_vbi_data, data);
+
 pub fn to_bytes(packets: &[Packet]) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(64 * packets.len());
-    for packet in packets {
-        for word in [packet.id, packet.field, packet.line, packet.reserved] {
-            bytes.extend(word.to_ne_bytes());
+    let mut bytes = vec![0; SIZE * packets.len()];
+    for (packet, bytes) in packets.iter().zip(bytes.chunks_mut(SIZE)) {
+        let words = [packet.id, packet.field, packet.line, packet.reserved];
+        for (word, at) in words.into_iter().zip(WORDS_AT) {
+            bytes[at..][..4].copy_from_slice(&word.to_ne_bytes());
         }
-        bytes.extend(packet.data);
+        bytes[DATA_AT..].copy_from_slice(&packet.data);
     }
     bytes
 }
 
 pub fn parse(bytes: &[u8]) -> Vec<Packet> {
-    assert_eq!(bytes.len() % 64, 0);
+    assert_eq!(bytes.len() % SIZE, 0);
     let packet = |bytes: &[u8]| {
-        let word = |index: usize| u32::from_ne_bytes(bytes[4 * index..][..4].try_into().unwrap());
+        let word = |at: usize| u32::from_ne_bytes(bytes[at..][..4].try_into().unwrap());
+        let [id, field, line, reserved] = WORDS_AT.map(word);
         Packet {
-            id: word(0),
-            field: word(1),
-            line: word(2),
-            reserved: word(3),
-            data: bytes[16..].try_into().unwrap(),
+            id,
+            field,
+            line,
+            reserved,
+            data: bytes[DATA_AT..].try_into().unwrap(),
         }
     };
-    bytes.chunks(64).map(packet).collect()
+    bytes.chunks(SIZE).map(packet).collect()
 }
 
 /// The packets that are not empty.

@@ -3,7 +3,7 @@
 //! A card for a guest test.
 
 use crate::{
-    ffi::{self, Control, Format, Plain, SlicedFormat, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
+    ffi::{self, Format, SlicedFormat, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
     packets::{self, Lines, Packet},
     programs::run,
 };
@@ -16,7 +16,7 @@ use std::{
     thread,
     time::Duration,
 };
-use vbi_ctl::device::{Captured, Card, Node, Stream};
+use vbi_ctl::device::{Captured, Card, ControlInfo, Node, Stream};
 
 pub const CONFIGFS: &str = "/sys/kernel/config/rust_vbi_sliced";
 
@@ -210,7 +210,7 @@ impl Rig {
         Stream::capture(self.mpeg(), ffi::VIDEO_CAPTURE, 16).unwrap()
     }
 
-    pub fn set(&self, control: &str, value: i32) {
+    pub fn set(&self, control: &str, value: i64) {
         self.sliced().set(control, value).unwrap();
     }
 
@@ -248,17 +248,18 @@ pub trait NodeExt {
     ) -> io::Result<SlicedFormat>;
     fn sliced_format(&self, kind: u32) -> SlicedFormat;
     fn set_lines(&self, kind: u32, lines: Lines) -> io::Result<Lines>;
-    fn set(&self, control: &str, value: i32) -> io::Result<()>;
+    fn set(&self, control: &str, value: i64) -> io::Result<()>;
     fn get(&self, control: &str) -> i64;
     fn send(&self, frame: &[Packet]) -> io::Result<()>;
     fn read(&self, size: usize) -> io::Result<Vec<u8>>;
     fn poll(&self, events: i16, milliseconds: u64) -> i16;
 }
 
-fn find_control(node: &Node, name: &str) -> ffi::QueryControl {
-    let mut controls = node.controls();
+#[track_caller]
+fn find_control(node: &Node, name: &str) -> ControlInfo {
+    let mut controls = node.list_controls().into_iter();
     controls
-        .find(|control| ffi::text(&control.name) == name)
+        .find(|control| control.name == name)
         .unwrap_or_else(|| panic!("no control {name}"))
 }
 
@@ -280,7 +281,7 @@ impl NodeExt for Node {
     }
 
     fn sliced_format(&self, kind: u32) -> SlicedFormat {
-        self.ioctl(Format::GET, Format::new(kind, Plain::zeroed()))
+        self.ioctl(Format::GET, Format::new(kind, Default::default()))
             .unwrap()
             .member()
     }
@@ -291,19 +292,12 @@ impl NodeExt for Node {
         ))
     }
 
-    fn set(&self, control: &str, value: i32) -> io::Result<()> {
-        self.ioctl(
-            ffi::S_CTRL,
-            Control {
-                id: find_control(self, control).id,
-                value,
-            },
-        )
-        .map(drop)
+    fn set(&self, control: &str, value: i64) -> io::Result<()> {
+        self.set_value(&find_control(self, control), value)
     }
 
     fn get(&self, control: &str) -> i64 {
-        self.read_control(&find_control(self, control)).unwrap()
+        self.value(&find_control(self, control)).unwrap()
     }
 
     fn send(&self, frame: &[Packet]) -> io::Result<()> {
@@ -371,8 +365,7 @@ impl StreamExt for Stream {
 
     fn queue(&mut self, index: u32, frame: &[Packet]) -> io::Result<()> {
         self.mappings[index as usize].write(&packets::to_bytes(frame));
-        let mut buffer = self.buffer(index);
-        buffer.bytesused = 64 * frame.len() as u32;
+        let buffer = self.descriptor(index).holding(64 * frame.len());
         self.node.ioctl(ffi::QBUF, buffer).map(drop)
     }
 }

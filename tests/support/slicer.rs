@@ -69,7 +69,7 @@ impl Slicer {
 
     pub fn slice(&mut self, raw: &[u8]) -> Vec<Packet> {
         let offset = self.second_field_offset;
-        let packet = |line: Sliced| {
+        let packet = |line: vbi_sys::zvbi::vbi_sliced| {
             let id = match line.id {
                 0x001..=0x003 => TELETEXT,
                 0x004 => VPS,

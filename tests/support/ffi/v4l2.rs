@@ -1,171 +1,79 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! More of `videodev2.h`.
+//! The ioctls that only the tests make.
 
 use std::{
     io,
     os::fd::{AsRawFd, FromRawFd, OwnedFd},
 };
-use vbi_ctl::{
-    device::{
-        ffi::{Buffer, Format, Plain, Request, QBUF},
-        Node,
-    },
-    plain,
+use vbi_ctl::device::{
+    v4l2::{Buffer, Format, Request, QBUF},
+    Node,
+};
+use vbi_sys::v4l2::*;
+
+pub use vbi_sys::v4l2::{
+    v4l2_capability as Capability, v4l2_control as Control,
+    v4l2_event_subscription as Subscription, v4l2_input as Input, v4l2_output as OutputInfo,
+    v4l2_pix_format as PixFormat, v4l2_requestbuffers as RequestBuffers,
+    v4l2_sliced_vbi_cap as SlicedCap, v4l2_sliced_vbi_format as SlicedFormat,
+    v4l2_standard as StandardInfo, v4l2_vbi_format as VbiFormat,
+    V4L2_BUF_FLAG_ERROR as BUF_FLAG_ERROR, V4L2_CTRL_TYPE_INTEGER64 as CTRL_TYPE_INTEGER64,
+    V4L2_EVENT_SOURCE_CHANGE as EVENT_SOURCE_CHANGE, V4L2_IN_ST_NO_SIGNAL as IN_ST_NO_SIGNAL,
+    V4L2_MEMORY_DMABUF as MEMORY_DMABUF, V4L2_MEMORY_USERPTR as MEMORY_USERPTR,
 };
 
-pub const MEMORY_USERPTR: u32 = 2;
-pub const MEMORY_DMABUF: u32 = 4;
-pub const EVENT_SOURCE_CHANGE: u32 = 5;
-
-plain! {
-    Capability {
-        pub driver: [u8; 16],
-        pub card: [u8; 32],
-        pub bus_info: [u8; 32],
-        pub version: u32,
-        pub capabilities: u32,
-        pub device_caps: u32,
-        pub reserved: [u32; 3],
-    }
-
-    StandardInfo {
-        pub index: u32,
-        pub id: u64,
-        pub name: [u8; 24],
-        pub period: [u32; 2],
-        pub lines: u32,
-        pub reserved: [u32; 4],
-    }
-
-    OutputInfo {
-        pub index: u32,
-        pub name: [u8; 32],
-        pub kind_audio_and_modulator: [u32; 3],
-        pub std: u64,
-        pub capabilities: u32,
-        pub reserved: [u32; 3],
-    }
-
-    SlicedCap {
-        pub service_set: u16,
-        pub service_lines: [[u16; 24]; 2],
-        pub kind: u32,
-        pub reserved: [u32; 3],
-    }
-
-    VbiFormat {
-        pub sampling_rate: u32,
-        pub offset: u32,
-        pub samples_per_line: u32,
-        pub sample_format: u32,
-        pub start: [i32; 2],
-        pub count: [u32; 2],
-        pub flags: u32,
-        pub reserved: [u32; 2],
-    }
-
-    PixFormat {
-        pub width: u32,
-        pub height: u32,
-        pub fourcc: [u8; 4],
-        pub field: u32,
-        pub bytes_per_line: u32,
-        pub size: u32,
-    }
-
-    ExportBuffer {
-        kind: u32,
-        index: u32,
-        plane: u32,
-        flags: i32,
-        fd: i32,
-        reserved: [u32; 11],
-    }
-
-    Subscription {
-        pub kind: u32,
-        pub id: u32,
-        pub rest: [u32; 6],
-    }
-
-    Event {
-        pub kind: u32,
-        pub body: [u64; 8],
-        pub pending_and_sequence: [u32; 2],
-        pub time: [i64; 2],
-        pub id: u32,
-        pub reserved: [u32; 8],
-    }
-}
-
-#[repr(C)]
-#[derive(Clone, Copy)]
-struct CreateBuffers<T: Plain> {
-    index: u32,
-    count: u32,
-    memory: u32,
-    format: Format<T>,
-    rest: [u32; 8],
-}
-
-// SAFETY: It holds only `Plain` types.
-unsafe impl<T: Plain> Plain for CreateBuffers<T> {}
-
 macro_rules! requests {
-    ($($visibility:vis $name:ident = $direction:ident($number:literal, $type:ty);)*) => {$(
-        // SAFETY: None of these ioctls follows a pointer in its argument.
-        $visibility const $name: Request<$type> = unsafe { Request::from_code(libc::$direction::<$type>(b'V' as u32, $number)) };
+    ($($visibility:vis $name:ident = $code:ident($type:ty);)*) => {$(
+        // SAFETY: The arguments hold only integers, and no pointer that the kernel follows, but
+        // for the one that `Buffer::at` answers for.
+        $visibility const $name: Request<$type> = unsafe { Request::new($code) };
     )*};
 }
 
 requests! {
-    pub QUERYCAP = _IOR(0, Capability);
-    EXPBUF = _IOWR(16, ExportBuffer);
-    pub ENUMSTD = _IOWR(25, StandardInfo);
-    pub G_OUTPUT = _IOR(46, u32);
-    pub S_OUTPUT = _IOWR(47, u32);
-    pub ENUMOUTPUT = _IOWR(48, OutputInfo);
-    pub QUERYSTD = _IOR(63, u64);
-    pub G_SLICED_VBI_CAP = _IOWR(69, SlicedCap);
-    pub DQEVENT = _IOR(89, Event);
-    pub SUBSCRIBE_EVENT = _IOW(90, Subscription);
-    pub PREPARE_BUF = _IOWR(93, Buffer);
+    pub QUERYCAP = VIDIOC_QUERYCAP(Capability);
+    EXPBUF = VIDIOC_EXPBUF(v4l2_exportbuffer);
+    CREATE_BUFS = VIDIOC_CREATE_BUFS(v4l2_create_buffers);
+    pub ENUMSTD = VIDIOC_ENUMSTD(StandardInfo);
+    pub G_CTRL = VIDIOC_G_CTRL(Control);
+    pub S_CTRL = VIDIOC_S_CTRL(Control);
+    pub G_OUTPUT = VIDIOC_G_OUTPUT(u32);
+    pub S_OUTPUT = VIDIOC_S_OUTPUT(u32);
+    pub ENUMOUTPUT = VIDIOC_ENUMOUTPUT(OutputInfo);
+    pub QUERYSTD = VIDIOC_QUERYSTD(v4l2_std_id);
+    pub G_SLICED_VBI_CAP = VIDIOC_G_SLICED_VBI_CAP(SlicedCap);
+    pub PREPARE_BUF = VIDIOC_PREPARE_BUF(Buffer);
 }
 
+/// The kernel's `VIDIOC_DQEVENT32`, which no header for userspace has.
 pub const DQEVENT_OF_32_BITS: u32 = libc::_IOR::<[u8; 128]>(b'V' as u32, 89) as u32;
 
 // SAFETY: It has no argument.
-pub const LOG_STATUS: Request<u32> = unsafe { Request::from_code(libc::_IO(b'V' as u32, 70)) };
+pub const LOG_STATUS: Request<u32> = unsafe { Request::from_code(VIDIOC_LOG_STATUS as _) };
 
 /// Returns the number of buffers that were made.
-pub fn create_buffers<T: Plain>(
+pub fn create_buffers<T>(
     node: &Node,
     memory: u32,
     count: u32,
     format: Format<T>,
 ) -> io::Result<u32> {
-    // SAFETY: The ioctl follows no pointer in a VBI or MPEG format.
-    let request = unsafe { Request::from_code(libc::_IOWR::<CreateBuffers<T>>(b'V' as u32, 92)) };
-    Ok(node
-        .ioctl(
-            request,
-            CreateBuffers {
-                count,
-                memory,
-                format,
-                ..Plain::zeroed()
-            },
-        )?
-        .count)
+    let request = v4l2_create_buffers {
+        count,
+        memory,
+        format: format.0,
+        ..Default::default()
+    };
+    Ok(node.ioctl(CREATE_BUFS, request)?.count)
 }
 
 pub fn export_buffer(node: &Node, kind: u32, index: u32) -> io::Result<OwnedFd> {
-    let request = ExportBuffer {
-        kind,
+    let request = v4l2_exportbuffer {
+        type_: kind,
         index,
-        flags: libc::O_RDWR | libc::O_CLOEXEC,
-        ..Plain::zeroed()
+        flags: (libc::O_RDWR | libc::O_CLOEXEC) as u32,
+        ..Default::default()
     };
     let fd = node.ioctl(EXPBUF, request)?.fd;
     // SAFETY: The ioctl has just opened it.
@@ -174,7 +82,7 @@ pub fn export_buffer(node: &Node, kind: u32, index: u32) -> io::Result<OwnedFd> 
 
 pub fn dma_buffer(kind: u32, index: u32, fd: &OwnedFd) -> Buffer {
     // SAFETY: It is not a USERPTR buffer.
-    unsafe { Buffer::new(kind, MEMORY_DMABUF, index).at(fd.as_raw_fd() as usize) }
+    unsafe { Buffer::new(kind, MEMORY_DMABUF, index).at(fd.as_raw_fd() as usize, 0) }
 }
 
 /// Memory for USERPTR capture. It is never freed and never referred to, so it is always safe to queue.
@@ -213,8 +121,7 @@ impl UserMemory {
             Self::UNMAPPED.address
         };
         // SAFETY: The range is within the leaked memory, or starts where the kernel cannot pin.
-        let mut buffer = unsafe { Buffer::new(kind, MEMORY_USERPTR, index).at(address) };
-        buffer.length = length as u32;
+        let buffer = unsafe { Buffer::new(kind, MEMORY_USERPTR, index).at(address, length) };
         node.ioctl(QBUF, buffer)
     }
 

@@ -3,14 +3,18 @@
 //! The card, through the V4L2 API.
 
 mod card;
-pub mod ffi;
+mod controls;
 mod node;
+pub mod released;
 mod services;
 mod stream;
+pub mod v4l2;
 
 pub use self::{
     card::Card,
+    controls::ControlInfo,
     node::Node,
+    released as ffi,
     services::describe,
     stream::{Captured, Stream},
 };

@@ -2,7 +2,7 @@
 
 //! Finding a card's nodes, through sysfs, so that no other device is opened.
 
-use super::{ffi, Node, Stream};
+use super::{v4l2, Node, Stream};
 use anyhow::{anyhow, bail, Context, Result};
 use std::{
     collections::BTreeMap,
@@ -80,10 +80,10 @@ impl Card {
     pub fn start_capture(&self) -> Result<Stream> {
         for path in [&self.sliced, &self.capture] {
             let node = Node::open(path)?;
-            if node.services(ffi::SLICED_VBI_CAPTURE)?.lines().is_empty() {
+            if node.services(v4l2::SLICED_VBI_CAPTURE)?.lines().is_empty() {
                 bail!("the card is set to capture no service; `vbi-ctl reset` puts it back");
             }
-            match Stream::capture(node, ffi::SLICED_VBI_CAPTURE, CAPTURE_BUFFERS) {
+            match Stream::capture(node, v4l2::SLICED_VBI_CAPTURE, CAPTURE_BUFFERS) {
                 Err(error) if error.raw_os_error() == Some(libc::EBUSY) => {}
                 result => {
                     return result

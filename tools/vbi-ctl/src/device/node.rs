@@ -3,9 +3,7 @@
 //! An open node.
 
 use super::describe;
-use super::ffi::{
-    self, Control, Format, Plain, QueryControl, Request, RequestBuffers, SlicedFormat,
-};
+use super::v4l2::{self, Format, Request};
 use anyhow::{ensure, Context, Result};
 use std::{
     fs::File,
@@ -13,10 +11,8 @@ use std::{
     os::fd::AsFd,
     path::{Path, PathBuf},
 };
-use vbi_core::{
-    chain::Input,
-    vbi_fmt::{Service, ServiceLines, Standard, System},
-};
+use vbi_core::vbi_fmt::{Service, ServiceLines, Standard, System};
+use vbi_sys::v4l2::{v4l2_input, v4l2_requestbuffers, v4l2_sliced_vbi_format};
 
 pub struct Node {
     pub file: File,
@@ -32,13 +28,13 @@ impl Node {
         })
     }
 
-    pub fn ioctl<T: Plain>(&self, request: Request<T>, argument: T) -> io::Result<T> {
-        ffi::ioctl(self.file.as_fd(), request, argument)
+    pub fn ioctl<T>(&self, request: Request<T>, argument: T) -> io::Result<T> {
+        v4l2::ioctl(self.file.as_fd(), request, argument)
     }
 
     pub fn standard(&self) -> Result<Standard> {
         let ids = self
-            .ioctl(ffi::G_STD, 0)
+            .ioctl(v4l2::G_STD, 0)
             .context("cannot read the standard")?;
         Standard::from_ids(ids).context("the card has no analogue standard")
     }
@@ -52,7 +48,7 @@ impl Node {
             System::Lines625 => Standard::PAL,
             System::Lines525 => Standard::NTSC,
         };
-        self.ioctl(ffi::S_STD, standard.ids()).with_context(|| {
+        self.ioctl(v4l2::S_STD, standard.ids()).with_context(|| {
             let (lines, name) = (system.lines(), standard.name());
             format!(
                 "{lines} lines are needed, but the card cannot change to {name} while it is in use"
@@ -61,21 +57,40 @@ impl Node {
         Ok(())
     }
 
-    pub fn select_input(&self, input: Input) -> Result<()> {
-        self.ioctl(ffi::S_INPUT, input as u32)
+    pub fn input(&self) -> Result<u32> {
+        self.ioctl(v4l2::G_INPUT, 0)
+            .context("cannot read the input")
+    }
+
+    /// The inputs, in order.
+    pub fn inputs(&self) -> impl Iterator<Item = v4l2_input> + '_ {
+        (0..).map_while(|index| {
+            let query = v4l2_input {
+                index,
+                ..Default::default()
+            };
+            self.ioctl(v4l2::ENUMINPUT, query).ok()
+        })
+    }
+
+    pub fn set_input(&self, index: u32) -> Result<()> {
+        self.ioctl(v4l2::S_INPUT, index)
             .context("cannot select the input")?;
         Ok(())
     }
 
     /// The negotiated services for a sliced buffer type.
     pub fn services(&self, kind: u32) -> io::Result<ServiceLines> {
-        let format = self.ioctl(Format::GET, Format::new(kind, SlicedFormat::zeroed()))?;
+        let format = self.ioctl(
+            Format::GET,
+            Format::new(kind, v4l2_sliced_vbi_format::default()),
+        )?;
         Ok(ServiceLines::from_array(&format.member().service_lines))
     }
 
     /// Fails if the last program to negotiate left `service` out.
     pub fn require_capture_of(&self, service: Service) -> Result<()> {
-        let selected = self.services(ffi::SLICED_VBI_CAPTURE)?;
+        let selected = self.services(v4l2::SLICED_VBI_CAPTURE)?;
         ensure!(
             !selected.lines_of(service).is_empty(),
             "the card is not set to capture {} on any line: a program left it set to {}; \
@@ -92,9 +107,9 @@ impl Node {
 
     /// Negotiates services, and returns those that were granted.
     pub fn set_services(&self, kind: u32, wanted: &ServiceLines) -> io::Result<ServiceLines> {
-        let wanted = SlicedFormat {
+        let wanted = v4l2_sliced_vbi_format {
             service_lines: wanted.to_array(),
-            ..Plain::zeroed()
+            ..Default::default()
         };
         let format = self.ioctl(Format::SET, Format::new(kind, wanted))?;
         Ok(ServiceLines::from_array(&format.member().service_lines))
@@ -102,36 +117,12 @@ impl Node {
 
     /// Returns the number granted.
     pub fn request_buffers(&self, kind: u32, memory: u32, count: u32) -> io::Result<u32> {
-        let request = RequestBuffers {
+        let request = v4l2_requestbuffers {
             count,
-            kind,
+            type_: kind,
             memory,
-            ..Plain::zeroed()
+            ..Default::default()
         };
-        Ok(self.ioctl(ffi::REQBUFS, request)?.count)
-    }
-
-    /// The node's controls, in order.
-    pub fn controls(&self) -> impl Iterator<Item = QueryControl> + '_ {
-        let after = |id: u32| {
-            let query = QueryControl {
-                id: id | ffi::CTRL_FLAG_NEXT_CTRL,
-                ..Plain::zeroed()
-            };
-            self.ioctl(ffi::QUERYCTRL, query).ok()
-        };
-        std::iter::successors(after(0), move |control| after(control.id))
-            .filter(|control| control.kind != ffi::CTRL_TYPE_CTRL_CLASS)
-    }
-
-    pub fn read_control(&self, control: &QueryControl) -> io::Result<i64> {
-        let id = control.id;
-        match control.kind {
-            ffi::CTRL_TYPE_INTEGER64 => ffi::read_control64(self.file.as_fd(), id),
-            _ => Ok(self
-                .ioctl(ffi::G_CTRL, Control { id, value: 0 })?
-                .value
-                .into()),
-        }
+        Ok(self.ioctl(v4l2::REQBUFS, request)?.count)
     }
 }

@@ -3,10 +3,11 @@
 //! Streaming through mapped buffers.
 
 use super::{
-    ffi::{self, Buffer, Mapping},
+    v4l2::{self, Buffer, Mapping},
     Node,
 };
 use std::{io, os::fd::AsFd, time::Duration};
+use vbi_sys::v4l2::V4L2_BUF_FLAG_ERROR;
 
 /// A node with its buffers.
 pub struct Stream {
@@ -28,9 +29,9 @@ pub struct Captured {
 impl Stream {
     /// Allocates and maps buffers.
     pub fn new(node: Node, kind: u32, count: u32) -> io::Result<Self> {
-        let granted = node.request_buffers(kind, ffi::MEMORY_MMAP, count)?;
+        let granted = node.request_buffers(kind, v4l2::MEMORY_MMAP, count)?;
         let map = |index| {
-            let buffer = node.ioctl(ffi::QUERYBUF, Buffer::new(kind, ffi::MEMORY_MMAP, index))?;
+            let buffer = node.ioctl(v4l2::QUERYBUF, Buffer::new(kind, v4l2::MEMORY_MMAP, index))?;
             Mapping::new(node.file.as_fd(), &buffer)
         };
         let mappings = (0..granted).map(map).collect::<io::Result<_>>()?;
@@ -45,31 +46,34 @@ impl Stream {
     pub fn capture(node: Node, kind: u32, count: u32) -> io::Result<Self> {
         let stream = Self::new(node, kind, count)?;
         for index in 0..stream.mappings.len() {
-            stream.node.ioctl(ffi::QBUF, stream.buffer(index as u32))?;
+            stream
+                .node
+                .ioctl(v4l2::QBUF, stream.descriptor(index as u32))?;
         }
-        stream.node.ioctl(ffi::STREAMON, kind)?;
+        stream.node.ioctl(v4l2::STREAMON, kind)?;
         Ok(stream)
     }
 
-    pub fn buffer(&self, index: u32) -> Buffer {
-        Buffer::new(self.kind, ffi::MEMORY_MMAP, index)
+    /// What the ioctls take for one of the buffers.
+    pub fn descriptor(&self, index: u32) -> Buffer {
+        Buffer::new(self.kind, v4l2::MEMORY_MMAP, index)
     }
 
     /// The next frame, or `None` if `timeout` or a signal comes first.
     pub fn next_within(&self, timeout: Duration) -> io::Result<Option<Captured>> {
-        match ffi::poll(self.node.file.as_fd(), libc::POLLIN, timeout) {
+        match v4l2::poll(self.node.file.as_fd(), libc::POLLIN, timeout) {
             Ok(0) => return Ok(None),
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(None),
             result => result?,
         };
 
-        let buffer = self.node.ioctl(ffi::DQBUF, self.buffer(0))?;
+        let buffer = self.node.ioctl(v4l2::DQBUF, self.descriptor(0))?;
         let bytes = self.mappings[buffer.index as usize].read(buffer.bytesused as usize);
-        self.node.ioctl(ffi::QBUF, self.buffer(buffer.index))?;
+        self.node.ioctl(v4l2::QBUF, self.descriptor(buffer.index))?;
         Ok(Some(Captured {
             sequence: buffer.sequence,
-            time: Duration::new(buffer.seconds as u64, buffer.microseconds as u32 * 1000),
-            error: buffer.flags & ffi::BUF_FLAG_ERROR != 0,
+            time: buffer.time(),
+            error: buffer.flags & V4L2_BUF_FLAG_ERROR != 0,
             bytes,
         }))
     }
