@@ -75,7 +75,7 @@ pub fn write(frame: &Frame, mut emit: impl FnMut(&[u8])) {
 pub enum ReadError {
     /// It has neither magic: the packet belongs to another stream, such as AC-3.
     NotVbi,
-    /// It is shorter than its masks say, or they have unused bits set.
+    /// It is shorter than its masks say.
     Malformed,
     /// Some lines have an unknown type. The others were read.
     UnknownType,
@@ -90,11 +90,12 @@ pub fn read(payload: &[u8], frame: &mut Frame) -> Result<(), ReadError> {
         Some((&MAGIC_FULL, records)) => (ALL_BITS, records),
         Some((&MAGIC_MASKED, rest)) => {
             let (mask, records) = rest.split_first_chunk().ok_or(ReadError::Malformed)?;
-            (u64::from_le_bytes(*mask), records)
+            // ivtv's own reader ignores the unused bits.
+            (u64::from_le_bytes(*mask) & ALL_BITS, records)
         }
         _ => return Err(ReadError::NotVbi),
     };
-    if mask > ALL_BITS || records.len() < mask.count_ones() as usize * RECORD_SIZE {
+    if records.len() < mask.count_ones() as usize * RECORD_SIZE {
         return Err(ReadError::Malformed);
     }
 

@@ -7,13 +7,13 @@
 #![deny(unsafe_code)]
 
 // These use `core` alone, and also compile into `vbi-ctl` and the host tests.
-pub mod chain;
-pub mod coding;
-pub mod demod;
+pub mod board;
 pub mod ivtv_embed;
-pub mod mpeg;
-pub mod signal;
 pub mod vbi_fmt;
+
+#[path = "tools/vbi-core/released.rs"]
+pub mod released;
+use released::*;
 
 // This knows nothing of the driver.
 pub mod v4l2;

@@ -21,6 +21,14 @@ pub struct ServiceLines {
 }
 
 impl ServiceLines {
+    /// No service on any line.
+    pub const NONE: Self = Self {
+        teletext: LineSet::EMPTY,
+        vps: LineSet::EMPTY,
+        caption: LineSet::EMPTY,
+        wss: LineSet::EMPTY,
+    };
+
     /// Every service of a system, with Teletext on the given lines.
     pub const fn of_system(system: System, teletext: LineSet) -> Self {
         match system {

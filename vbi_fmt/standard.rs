@@ -33,10 +33,12 @@ impl System {
         self.frame_ticks() * 100_000 / 3
     }
 
-    /// The first nanosecond of a frame, with frame 0 at time 0.
+    /// The first nanosecond of a frame, with frame 0 at time 0. It wraps after 584 years, which
+    /// lockstep can reach in weeks.
     pub const fn start_of(self, frame: u64) -> u64 {
         let period = self.three_frames_ns();
-        frame / 3 * period + (frame % 3 * period).div_ceil(3)
+        let rest = (frame % 3 * period).div_ceil(3);
+        (frame / 3).wrapping_mul(period).wrapping_add(rest)
     }
 
     /// The frame that is under way at a time in nanoseconds.

@@ -20,7 +20,7 @@ fn check_loop(rig: Rig, period_in_thirds_of_ns: u64, seconds: u64) {
         let mut bytes = templates[number as usize % 7].clone();
         // Seven bits in each of four bytes, with the parity that captions need.
         for (at, shift) in [(16, 0), (17, 7), (80, 14), (81, 21)] {
-            bytes[at] = vbi_core::coding::odd_parity((number >> shift) as u8);
+            bytes[at] = vbi_core::board::coding::odd_parity((number >> shift) as u8);
         }
         bytes
     };

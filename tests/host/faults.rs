@@ -2,7 +2,7 @@
 
 //! The rates and the independence of faults.
 
-use vbi_core::signal::faults::Faults;
+use vbi_core::board::faults::Faults;
 use vbi_tests::packets::*;
 
 /// Whether a count is within five standard deviations of what `trials` of chance `rate` give.
@@ -23,11 +23,10 @@ fn bit_errors_come_at_the_rate_that_is_set() {
         };
         let errors = (0..500).map(|number| {
             let mut wire = to_frame(&silence);
-            faults.spoil(number, &mut wire);
-            payloads(&from_frame(&wire), TELETEXT)
-                .iter()
-                .map(|byte| byte.count_ones())
-                .sum::<u32>()
+            let counted = faults.add_noise(number, &mut wire);
+            let bytes = payloads(&from_frame(&wire), TELETEXT);
+            assert_eq!(counted, bytes.iter().map(|byte| byte.count_ones()).sum());
+            counted
         });
         let errors = errors.sum();
         assert!(
@@ -74,11 +73,11 @@ fn drops_and_flags_have_their_rates_and_are_independent() {
 #[test]
 fn noise_touches_only_the_bits_that_are_transmitted() {
     let mut wire = to_frame(&[Packet::new(VPS, 0, 16, &[]), Packet::new(WSS, 0, 23, &[])]);
-    Faults {
+    let faults = Faults {
         bit_errors: 1_000_000,
         ..Faults::default()
-    }
-    .spoil(0, &mut wire);
+    };
+    assert_eq!(faults.add_noise(0, &mut wire), 104 + 14);
     assert_eq!(
         from_frame(&wire),
         [

@@ -4,8 +4,7 @@
 
 use proptest::prelude::*;
 use vbi_core::{
-    chain::{Chain, Side},
-    demod::Chip,
+    board::{demod::Chip, Settings, Side},
     vbi_fmt::{validation::check_frame, ServiceLines, Standard, System},
 };
 use vbi_tests::packets::*;
@@ -73,7 +72,7 @@ proptest! {
                 expected.0[field as usize][line as usize] = granted;
             }
 
-            let granted = Chain::new(chip, standard).offer(side).negotiate(0, &ServiceLines::from_array(&wanted.0));
+            let granted = Settings::new(chip, standard).offer(side).negotiate(0, &ServiceLines::from_array(&wanted.0));
             prop_assert_eq!(Lines(granted.to_array()), expected);
             prop_assert_eq!(granted.io_size(), 64 * expected.used().len());
             prop_assert_eq!(granted.service_set(), expected.used().iter().fold(0, |set, line| set | line.2));
@@ -87,7 +86,7 @@ proptest! {
             expected.0[0][16] = VPS;
         }
         for chip in Chip::ALL {
-            let offer = Chain::new(chip, Standard::PAL).offer(Side::Capture);
+            let offer = Settings::new(chip, Standard::PAL).offer(Side::Capture);
             prop_assert_eq!(Lines(offer.negotiate(set, &ServiceLines::from_array(&ignored.0)).to_array()), expected);
         }
     }

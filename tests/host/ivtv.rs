@@ -106,6 +106,16 @@ fn short_and_foreign_payloads_are_told_apart() {
     );
 }
 
+#[test]
+fn unused_mask_bits_are_ignored() {
+    let packets = &all_lines()[..4];
+    let mut payload = embed(packets);
+    payload[8..12].copy_from_slice(&0xffff_fff0_u32.to_le_bytes());
+    let mut frame = Frame::new();
+    assert_eq!(ivtv_embed::read(&payload, &mut frame), Ok(()));
+    assert_eq!(from_frame(&frame), packets);
+}
+
 proptest! {
     #![proptest_config(crate::seeded())]
 

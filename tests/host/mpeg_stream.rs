@@ -3,7 +3,7 @@
 //! The program stream's structure and clocks.
 
 use proptest::prelude::*;
-use vbi_core::{mpeg, vbi_fmt::System};
+use vbi_core::{board::mpeg, vbi_fmt::System};
 use vbi_tests::{mpeg::*, packets::*};
 
 const WRAP: u64 = 1 << 33;
@@ -23,6 +23,16 @@ fn the_pts_wraps_at_33_bits() {
     // 2^33 - 3392, and then 208.
     assert_eq!(pts_field(2_386_090), [0x2f, 0xff, 0xff, 0xe5, 0x81]);
     assert_eq!(pts_field(2_386_091), [0x21, 0x00, 0x01, 0x01, 0xa1]);
+}
+
+#[test]
+fn a_vbi_pack_has_the_32_bytes_of_headers_that_ivtv_and_cx18_write() {
+    let bytes = piece(System::Lines625, 5);
+    let vbi = parse_packs(&bytes).pop().unwrap();
+    let ours = &bytes[bytes.len() - vbi.payload.len() - 32..];
+    let theirs = ivtv_pack(PRIVATE, vbi.pts, &vbi.payload);
+    // Between these lie the clock and the rate, which ivtv makes up.
+    assert_eq!((&ours[..4], &ours[13..]), (&theirs[..4], &theirs[13..]));
 }
 
 #[test]
@@ -49,7 +59,7 @@ proptest! {
             prop_assert_eq!([video.stream, audio.stream, vbi.stream], [VIDEO, AUDIO, PRIVATE]);
             prop_assert!(video.has_system_header && video.payload.starts_with(&[0, 0, 1, 0xb3]));
             prop_assert_eq!(video.pts, (number * ticks + 7200) % WRAP);
-            prop_assert_eq!((vbi.pts, vbi.header_size), (video.pts, 5));
+            prop_assert_eq!((vbi.pts, vbi.header_size), (video.pts, 7));
             prop_assert_eq!(next_video.pts, (video.pts + ticks) % WRAP);
             prop_assert_eq!(next_audio.pts, (audio.pts + audio.payload.len() as u64 / 576 * 2160) % WRAP);
 

@@ -4,7 +4,7 @@
 
 use fastrand::Rng;
 use proptest::prelude::*;
-use vbi_core::signal::raw::{self, Piece, BLANK, WHITE};
+use vbi_core::board::raw::{self, Piece, BLANK, WHITE};
 use vbi_tests::{
     packets::*,
     slicer::{Slicer, RAW_525, RAW_625},

@@ -50,7 +50,10 @@ pub fn parse_packs(mut bytes: &[u8]) -> Vec<Pack> {
         assert_eq!(number(bytes, 4), 0x1ba);
         let clock = number(bytes, 6);
         assert_eq!((clock >> 46, clock & 1), (1, 1));
-        assert_eq!(number(bytes, 4) & 0x3ff, 0x3f8);
+        let rate_and_stuffing = number(bytes, 4);
+        assert_eq!(rate_and_stuffing & 0x3f8, 0x3f8);
+        let stuffing = take(bytes, rate_and_stuffing as usize & 7);
+        assert!(stuffing.iter().all(|&byte| byte == 0xff));
 
         let has_system_header = bytes.starts_with(&[0, 0, 1, 0xbb]);
         if has_system_header {

@@ -5,14 +5,11 @@
 #![no_std]
 
 #[path = "../.."]
-mod driver {
-    pub mod chain;
-    pub mod coding;
-    pub mod demod;
+mod pure {
+    pub mod board;
     pub mod ivtv_embed;
-    pub mod mpeg;
-    pub mod signal;
     pub mod vbi_fmt;
 }
+mod released;
 
-pub use driver::*;
+pub use self::{pure::*, released::*};

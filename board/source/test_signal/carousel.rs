@@ -15,43 +15,53 @@ use super::{
         Clock, //
     }, //
 };
-use crate::vbi_fmt::{
-    Frame,
-    LineSet,
-    Payload,
-    Service, //
+use crate::{
+    board::source::Wire,
+    vbi_fmt::{
+        LineSet,
+        Payload,
+        Service,
+        System, //
+    }, //
 };
 
 /// How long each subtitle stays.
 const SUBTITLE_SECONDS: u64 = 2;
+
+/// The 20 ms that a decoder may take to erase a page after its header (EN 300 706), in lines.
+const ERASURE_LINES: u64 = 313;
 
 pub(super) struct Carousel {
     /// The second that was last announced, and how headers show it.
     clock: Option<(u64, Clock)>,
     /// The rows of the present page that are still to go out.
     rows: &'static [Payload],
+    /// The earliest line for them, counted from the start of frame 0.
+    erased_at: u64,
     next_page: usize,
     /// The subtitle that went out last, counted from 1970.
     subtitle: Option<u64>,
 }
 
 impl Carousel {
-    pub(super) fn new() -> Self {
+    pub(super) const fn new() -> Self {
         Self {
             clock: None,
             rows: &[],
+            erased_at: 0,
             next_page: 0,
             subtitle: None,
         }
     }
 
-    /// Fills `lines` with the next packets. Each second starts with packet 8/30.
+    /// Fills `lines` of frame `number` with the next packets. Each second starts with packet 8/30.
     pub(super) fn send(
         &mut self,
+        number: u64,
         time: &Time,
         programme: &Programme,
         lines: LineSet,
-        wire: &mut Frame,
+        wire: &mut Wire<'_>,
     ) {
         let mut lines = lines.iter();
 
@@ -60,21 +70,30 @@ impl Carousel {
             _ => {
                 let packet = teletext::service_data(programme.teletext_network, time);
                 if let Some(line) = lines.next() {
-                    wire.set(line, Service::Teletext, &packet);
+                    wire.put(line, Service::Teletext, &packet);
                 }
                 self.clock.insert((time.unix, Clock::new(time))).1
             }
         };
 
+        let frame_start = number * u64::from(System::Lines625.lines());
         for line in lines {
-            if let Some((row, rest)) = self.rows.split_first() {
-                wire.set(line, Service::Teletext, row);
-                self.rows = rest;
-            } else {
-                let page = self.turn_page(time);
-                wire.set(line, Service::Teletext, &clock.stamp(&page.header));
-                self.rows = page.rows;
-            }
+            let now = frame_start + u64::from(line.in_frame(System::Lines625));
+            let header;
+            let packet = match self.rows.split_first() {
+                Some(_) if now < self.erased_at => &teletext::FILLER,
+                Some((row, rest)) => {
+                    self.rows = rest;
+                    row
+                }
+                None => {
+                    let page = self.turn_page(time);
+                    (self.rows, self.erased_at) = (page.rows, now + ERASURE_LINES);
+                    header = clock.stamp(&page.header);
+                    &header
+                }
+            };
+            wire.put(line, Service::Teletext, packet);
         }
     }
 

@@ -2,7 +2,10 @@
 
 //! What the broadcast says about itself, in VPS and WSS.
 
-use crate::vbi_fmt::Service;
+use crate::{
+    board::coding::has_odd_parity,
+    vbi_fmt::Service, //
+};
 
 /// The picture format: the first three bits of WSS (EN 300 294, table 1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +59,7 @@ impl Programme {
     };
 
     /// Bytes 3 to 15 of the VPS line.
-    pub(super) fn vps(&self) -> [u8; Service::Vps.size()] {
+    pub fn vps(&self) -> [u8; Service::Vps.size()] {
         const STEREO: u8 = 0x80;
         const NO_PROGRAMME_TYPE: u8 = 0xff;
 
@@ -73,11 +76,12 @@ impl Programme {
         vps
     }
 
-    pub(super) fn wss(&self) -> [u8; Service::Wss.size()] {
+    /// The 14 bits of WSS.
+    pub fn wss(&self) -> [u8; Service::Wss.size()] {
         const TELETEXT_SUBTITLES: u8 = 0x01;
 
         let code = self.aspect.0 & 0x07;
-        let parity = u8::from(!crate::coding::has_odd_parity(code));
+        let parity = u8::from(!has_odd_parity(code));
         [code | (parity << 3), TELETEXT_SUBTITLES]
     }
 }

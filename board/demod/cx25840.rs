@@ -15,7 +15,7 @@ use self::regs::{
 };
 use super::Demodulator;
 use crate::{
-    coding,
+    board::coding,
     vbi_fmt::{
         Frame,
         Line,
@@ -23,18 +23,26 @@ use crate::{
         Offer,
         Service,
         ServiceLines,
+        Standard,
         System, //
     }, //
 };
 
-/// The driver, with the chip that it controls.
-#[derive(Default)]
-pub struct Driver {
+/// The chip, with what its driver knows of it.
+pub(super) struct Cx25840 {
     chip: chip::Chip,
+    line_offset: u8,
 }
 
-impl Demodulator for Driver {
-    fn offer(&self, system: System) -> Offer {
+impl Cx25840 {
+    pub(super) const fn new() -> Self {
+        Self {
+            chip: chip::Chip::new(),
+            line_offset: 0,
+        }
+    }
+
+    pub(super) fn offer(system: System) -> Offer {
         let (first, last) = regs::line_range(system);
         Offer {
             system,
@@ -42,11 +50,15 @@ impl Demodulator for Driver {
             shares_lines: false,
         }
     }
+}
 
-    fn configure(&mut self, system: System, format: &ServiceLines) {
-        self.chip.write(regs::MODE, regs::mode(system));
+impl Demodulator for Cx25840 {
+    fn configure(&mut self, standard: Standard, format: &ServiceLines) {
+        self.chip
+            .write(regs::VIDEO_FORMAT, regs::video_format(standard));
+        self.line_offset = regs::line_offset(standard.system());
 
-        let (first, _) = regs::line_range(system);
+        let (first, _) = regs::line_range(standard.system());
         for (address, number) in regs::LINE_CONTROL.zip(first..) {
             let control = LineControl::new(|field| {
                 let line = Line::new(field, number)?;
@@ -60,7 +72,7 @@ impl Demodulator for Driver {
     fn demodulate(&self, wire: &Frame, sliced: &mut Frame) -> u32 {
         let mut dropped = 0;
         self.chip.slice(wire, |packet| {
-            dropped += u32::from(decode(packet, sliced).is_none());
+            dropped += u32::from(decode(packet, self.line_offset, sliced).is_none());
         });
         dropped
     }
@@ -68,8 +80,8 @@ impl Demodulator for Driver {
 
 /// Adds the line in an ancillary data packet to `sliced`, unless it is damaged.
 #[inline(always)]
-pub fn decode(packet: &[u8], sliced: &mut Frame) -> Option<Line> {
-    let (line, service, data) = ancillary::parse(packet)?;
+pub fn decode(packet: &[u8], line_offset: u8, sliced: &mut Frame) -> Option<Line> {
+    let (line, service, data) = ancillary::parse(packet, line_offset)?;
     match service {
         Service::Caption if !data.iter().all(|&byte| coding::has_odd_parity(byte)) => return None,
         Service::Vps => sliced.set(line, service, &decode_vps(data)?),

@@ -2,39 +2,33 @@
 
 //! Raw VBI: the lines of a frame as an 8-bit converter at 27 MHz would sample them.
 
-use super::waveform::{
+mod sampling;
+mod waveform;
+
+use self::waveform::{
     Elements,
     Shape,
     Table, //
 };
-use crate::{
-    coding,
-    vbi_fmt::{
-        Field,
-        Frame,
-        Line,
-        LineSet,
-        Payload,
-        Service,
-        System, //
-    }, //
+use super::coding;
+use crate::vbi_fmt::{
+    Field,
+    Frame,
+    Line,
+    LineSet,
+    Payload,
+    Service,
+    System, //
 };
 
-/// Samples a second.
-pub const SAMPLING_RATE: u32 = 27_000_000;
-/// The samples from the leading edge of sync to the first one captured. This is ivtv's value;
-/// alevt accepts only 208 to 286.
-pub const OFFSET: usize = 248;
-/// The samples captured of each line.
-pub const SAMPLES_PER_LINE: usize = 1440;
-
-/// The blanking level, which leaves room below for sync.
-pub const BLANK: u8 = 60;
-/// The level of peak white: 700 mV, or 100 IRE, above blanking.
-pub const WHITE: u8 = 200;
-
-/// The samples of one line.
-pub type Samples = [u8; SAMPLES_PER_LINE];
+pub use self::sampling::{
+    Samples,
+    BLANK,
+    OFFSET,
+    SAMPLES_PER_LINE,
+    SAMPLING_RATE,
+    WHITE, //
+};
 
 /// The lines that a raw frame holds.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@
 
 use super::calendar::Time;
 use crate::{
-    coding::{
+    board::coding::{
         hamming,
         odd_parity, //
     },

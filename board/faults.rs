@@ -59,17 +59,14 @@ impl Faults {
         }
     }
 
-    /// Damages frame `number` on the wire.
+    /// The lines on which a source's frame `number` gets through.
     #[inline]
-    pub fn spoil(&self, number: u64, wire: &mut Frame) {
-        if self.signal_lost {
-            wire.clear();
-        }
-        if let Some(field) = self.missing_field {
-            wire.retain(LineSet::ALL - LineSet::range(field, 1, 23));
-        }
-        if self.bit_errors != 0 {
-            self.add_noise(number, wire);
+    pub fn open_lines(&self, number: u64) -> LineSet {
+        match self.missing_field {
+            _ if self.signal_lost || self.drops(number) => LineSet::EMPTY,
+            Some(Field::First) => const { LineSet::range(Field::Second, 1, 23) },
+            Some(Field::Second) => const { LineSet::range(Field::First, 1, 23) },
+            None => LineSet::ALL,
         }
     }
 
@@ -78,10 +75,15 @@ impl Faults {
             && Random::new(self.seed, number, sequence).next() % 1000 < per_thousand.into()
     }
 
-    fn add_noise(&self, number: u64, wire: &mut Frame) {
+    /// Inverts bits of frame `number` on the wire. Returns how many.
+    pub fn add_noise(&self, number: u64, wire: &mut Frame) -> u32 {
+        if self.bit_errors == 0 {
+            return 0;
+        }
         let chance = (u64::from(self.bit_errors) << 32) / 1_000_000;
         let chance = u32::try_from(chance).unwrap_or(u32::MAX);
 
+        let mut inverted = 0;
         for line in wire.lines().iter() {
             let Some((service, data)) = wire.get_mut(line) else {
                 continue;
@@ -98,6 +100,7 @@ impl Faults {
 
             for (byte, error) in data.iter_mut().zip(errors) {
                 *byte ^= error;
+                inverted += error.count_ones();
             }
             if service == Service::Vps {
                 // Noise hits one half of a biphase bit, and leaves the two halves equal.
@@ -105,6 +108,7 @@ impl Faults {
                     .copy_from_slice(&errors[..Service::Vps.size()]);
             }
         }
+        inverted
     }
 }
 

@@ -8,7 +8,7 @@
 //! | 3    | Data identifier: `91` in the first field, `55` otherwise |
 //! | 4    | The data type                                            |
 //! | 5    | The size of the data, in 32-bit words                    |
-//! | 6    | The line number                                          |
+//! | 6    | The line number, less the system's line offset           |
 //! | 7    | Zero                                                     |
 //! | 8-   | The data, padded to whole words; VPS is biphase-coded    |
 
@@ -35,14 +35,14 @@ const fn data_size(service: Service) -> usize {
 
 /// Builds the packet for a line whose data is at the start of `data`.
 #[inline(always)]
-pub fn build<const N: usize>(line: Line, service: Service, data: &[u8; N]) -> Buffer {
+pub fn build<const N: usize>(line: Line, offset: u8, service: Service, data: &[u8; N]) -> Buffer {
     let identifier = match line.field() {
         Field::First => FIRST_FIELD,
         Field::Second => SECOND_FIELD,
     };
     let DataType(data_type) = DataType::of(service);
     let words = data_size(service).div_ceil(4) as u8;
-    let number = line.number() as u8;
+    let number = (line.number() as u8).wrapping_sub(offset);
 
     let mut packet: Buffer = [0; size_of::<Buffer>()];
     packet[..HEADER_SIZE]
@@ -53,7 +53,7 @@ pub fn build<const N: usize>(line: Line, service: Service, data: &[u8; N]) -> Bu
 
 /// The line, service and data of a well-formed packet.
 #[inline(always)]
-pub fn parse(packet: &[u8]) -> Option<(Line, Service, &[u8])> {
+pub fn parse(packet: &[u8], offset: u8) -> Option<(Line, Service, &[u8])> {
     let [0, 0xff, 0xff, identifier, data_type, words, number, _, ref data @ ..] = *packet else {
         return None;
     };
@@ -62,7 +62,7 @@ pub fn parse(packet: &[u8]) -> Option<(Line, Service, &[u8])> {
         SECOND_FIELD => Field::Second,
         _ => return None,
     };
-    let line = Line::new(field, number.into())?;
+    let line = Line::new(field, u32::from(number) + u32::from(offset))?;
     let service = DataType(data_type).service()?;
     let data = data.get(..4 * usize::from(words))?;
     Some((line, service, data.get(..data_size(service))?))

@@ -7,20 +7,28 @@ use crate::vbi_fmt::{
     Frame,
     Offer,
     ServiceLines,
+    Standard,
     System, //
 };
 
-#[derive(Default)]
 pub(super) struct Generic {
     format: ServiceLines,
 }
 
-impl Demodulator for Generic {
-    fn offer(&self, system: System) -> Offer {
-        Offer::output(system)
+impl Generic {
+    pub(super) const fn new() -> Self {
+        Self {
+            format: ServiceLines::NONE,
+        }
     }
 
-    fn configure(&mut self, _: System, format: &ServiceLines) {
+    pub(super) const fn offer(system: System) -> Offer {
+        Offer::output(system)
+    }
+}
+
+impl Demodulator for Generic {
+    fn configure(&mut self, _: Standard, format: &ServiceLines) {
         self.format = *format;
     }
 

@@ -21,6 +21,17 @@ pub(super) struct Time {
 const DAY: u64 = 24 * 60 * 60;
 
 impl Time {
+    pub(super) const EPOCH: Self = Self {
+        unix: 0,
+        year: 1970,
+        month: 1,
+        day: 1,
+        weekday: 4,
+        hour: 0,
+        minute: 0,
+        second: 0,
+    };
+
     pub(super) fn from_unix(unix: u64) -> Self {
         // Years are counted from 1 March 1600 here, so that a leap day is the last of its period.
         const DAYS_TO_1970: u64 = 135_080;

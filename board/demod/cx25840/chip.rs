@@ -10,7 +10,7 @@ use super::{
     }, //
 };
 use crate::{
-    coding,
+    board::coding,
     vbi_fmt::{
         Frame,
         Line,
@@ -24,25 +24,32 @@ const REGISTERS: usize = (regs::LINE_CONTROL.end - regs::LINE_CONTROL.start) as 
 
 /// The chip's state.
 pub struct Chip {
-    mode: u8,
+    /// What the video format register selects.
+    system: System,
     line_control: [u8; REGISTERS],
     /// What the registers ask for on each line.
     wanted: [Option<Service>; Line::SLOTS],
 }
 
 impl Chip {
+    /// A chip after reset, which looks for nothing.
+    pub const fn new() -> Self {
+        Self {
+            system: regs::system(0),
+            line_control: [0; REGISTERS],
+            wanted: [None; Line::SLOTS],
+        }
+    }
+
     /// Writes a register. Addresses that the chip does not have are ignored.
     pub fn write(&mut self, address: u16, value: u8) {
-        if address == regs::MODE {
-            self.mode = value;
+        if address == regs::VIDEO_FORMAT {
+            self.system = regs::system(value);
         } else if regs::LINE_CONTROL.contains(&address) {
             self.line_control[usize::from(address - regs::LINE_CONTROL.start)] = value;
         }
 
-        let (first, last) = regs::line_range(match self.mode & regs::mode(System::Lines625) {
-            0 => System::Lines525,
-            _ => System::Lines625,
-        });
+        let (first, last) = regs::line_range(self.system);
         self.wanted.fill(None);
         for line in LineSet::both_fields(first, last).iter() {
             let control = LineControl(self.line_control[(line.number() - first) as usize]);
@@ -53,6 +60,7 @@ impl Chip {
     /// Emits a packet for each line that carries the service that its register asks for.
     #[inline(always)]
     pub fn slice(&self, wire: &Frame, mut emit: impl FnMut(&[u8])) {
+        let offset = regs::line_offset(self.system);
         for (line, service, payload) in wire.iter() {
             if self.wanted[line.slot()] != Some(service) {
                 continue;
@@ -61,10 +69,11 @@ impl Chip {
                 // The chip samples VPS at twice its bit rate, and leaves decoding to the driver.
                 Service::Vps => ancillary::build(
                     line,
+                    offset,
                     service,
                     &coding::biphase_line(payload, &wire.vps_violations),
                 ),
-                _ => ancillary::build(line, service, payload),
+                _ => ancillary::build(line, offset, service, payload),
             });
         }
     }
@@ -72,10 +81,6 @@ impl Chip {
 
 impl Default for Chip {
     fn default() -> Self {
-        Self {
-            mode: 0,
-            line_control: [0; REGISTERS],
-            wanted: [None; Line::SLOTS],
-        }
+        Self::new()
     }
 }

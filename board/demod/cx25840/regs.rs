@@ -1,22 +1,46 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The chip's registers.
+//! The chip's registers, with the values that the kernel's `cx25840` driver gives them.
 
 use crate::vbi_fmt::{
     Field,
     Service,
+    Standard,
     System, //
 };
 use core::ops::Range;
 
-/// Selects the scanning system.
-pub const MODE: u16 = 0x400;
+/// Its low four bits select the standard.
+pub const VIDEO_FORMAT: u16 = 0x400;
 
-/// The value of [`MODE`] for a system.
-pub const fn mode(system: System) -> u8 {
+/// The value of [`VIDEO_FORMAT`] for a standard.
+pub fn video_format(standard: Standard) -> u8 {
+    match standard.ids() {
+        0x2000 => 0x2, // NTSC-M of Japan.
+        0x4000 => 0x3, // NTSC-443.
+        0x0100 => 0x5, // PAL-M.
+        0x0200 => 0x6, // PAL-N.
+        0x0400 => 0x7, // PAL-Nc.
+        0x0800 => 0x8, // PAL-60.
+        ids if ids & Standard::NTSC.ids() != 0 => 0x1,
+        ids if ids & Standard::PAL.ids() != 0 => 0x4,
+        _ => 0xc, // SECAM.
+    }
+}
+
+/// The system that a value of [`VIDEO_FORMAT`] selects. There is no detection, which 0 asks for.
+pub const fn system(video_format: u8) -> System {
+    match video_format & 0x0f {
+        0x4 | 0x6 | 0x7 | 0xc => System::Lines625,
+        _ => System::Lines525,
+    }
+}
+
+/// What a driver adds to the line number in an ancillary data packet.
+pub const fn line_offset(system: System) -> u8 {
     match system {
-        System::Lines525 => 0,
-        System::Lines625 => 1,
+        System::Lines625 => 5,
+        System::Lines525 => 8,
     }
 }
 

@@ -33,6 +33,15 @@ pub enum Stream {
 impl Stream {
     const ALL: [Self; 3] = [Self::Video, Self::Audio, Self::Private1];
 
+    /// The bytes of stuffing in the pack header, and again in the PES header. ivtv and cx18 have
+    /// them in VBI packs, and a reader may count on the 32 bytes that both headers then come to.
+    const fn stuffing(self) -> u32 {
+        match self {
+            Self::Private1 => 2,
+            Self::Video | Self::Audio => 0,
+        }
+    }
+
     /// The decoder's buffer: a bit that picks units of 128 or 1024 bytes, and 13 bits of size.
     const fn buffer(self) -> u64 {
         const KIB: u64 = 1 << 13;
@@ -53,16 +62,17 @@ pub(super) struct Muxer {
 impl Muxer {
     /// `start` is the frame's time in 90 kHz ticks. Headers hold it modulo 2^33.
     pub(super) fn new(start: u64) -> Self {
-        Self { start, sent: 0 }
+        Self {
+            start: start % (1 << 33),
+            sent: 0,
+        }
     }
 
     /// All that comes before a payload of `size` bytes whose content begins at `time`.
     pub(super) fn headers(&mut self, stream: Stream, time: u64, size: usize) -> Bits<HEADERS_ROOM> {
         let mut bits = Bits::new();
-        pack_header(
-            &mut bits,
-            self.start * 300 + self.sent as u64 * 27_000_000 / MUX_RATE,
-        );
+        let clock = self.start * 300 + self.sent as u64 * 27_000_000 / MUX_RATE;
+        pack_header(&mut bits, stream, clock);
         if self.sent == 0 {
             system_header(&mut bits);
         }
@@ -82,13 +92,14 @@ fn timestamp(bits: &mut Bits<HEADERS_ROOM>, ticks: u64) {
 }
 
 /// `clock` is the system clock reference, at 27 MHz.
-fn pack_header(bits: &mut Bits<HEADERS_ROOM>, clock: u64) {
+fn pack_header(bits: &mut Bits<HEADERS_ROOM>, stream: Stream, clock: u64) {
     timestamp(bits.start_code(PACK).put(2, 0b01), clock / 300);
     bits.put(9, clock % 300)
         .marker()
         .put(22, MUX_RATE / 50)
         .put(7, 0x7f) // Markers and reserved bits.
-        .put(3, 0); // No stuffing.
+        .put(3, stream.stuffing().into())
+        .put(8 * stream.stuffing(), u64::MAX);
 }
 
 fn system_header(bits: &mut Bits<HEADERS_ROOM>) {
@@ -113,7 +124,7 @@ fn system_header(bits: &mut Bits<HEADERS_ROOM>) {
 fn pes_header(bits: &mut Bits<HEADERS_ROOM>, stream: Stream, pts: u64, size: usize) {
     // Readers of ivtv's packets expect the PTS and nothing else.
     let tells_buffer = stream != Stream::Private1;
-    let optional_size = if tells_buffer { 8 } else { 5 };
+    let optional_size = if tells_buffer { 8 } else { 5 } + u64::from(stream.stuffing());
 
     bits.start_code(stream as u8)
         .put(16, 3 + optional_size + size as u64)
@@ -125,4 +136,5 @@ fn pes_header(bits: &mut Bits<HEADERS_ROOM>, stream: Stream, pts: u64, size: usi
     if tells_buffer {
         bits.put(8, 0x1e).put(2, 0b01).put(14, stream.buffer());
     }
+    bits.put(8 * stream.stuffing(), u64::MAX);
 }

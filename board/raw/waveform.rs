@@ -5,7 +5,7 @@
 //! [`Shape::sample`] is the definition. A [`Table`] holds its results, worked out at compile time,
 //! for eight samples at once.
 
-use super::raw::{
+use super::sampling::{
     Samples,
     BLANK,
     OFFSET,

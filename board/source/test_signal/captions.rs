@@ -4,7 +4,7 @@
 
 use super::calendar::Time;
 use crate::{
-    coding::odd_parity,
+    board::coding::odd_parity,
     vbi_fmt::Field, //
 };
 
@@ -26,20 +26,37 @@ const CC1: [&[u8]; 3] = [
 ];
 const CC3: [&[u8]; 2] = [b"CC3: THE SECOND FIELD HAS ", b"CAPTIONS OF ITS OWN. "];
 
-/// The two bytes that a field of frame `number` carries.
-pub(super) fn pair(field: Field, number: u64, time: &Time) -> Pair {
-    const TIME_OF_DAY: Pair = [0x07, 0x01];
-    const NETWORK_NAME: Pair = [0x05, 0x01];
+/// The source of both fields' pairs.
+pub(super) struct Captioner {
+    /// The body of the time packet. It stands still while the packet and its checksum go out.
+    time_of_day: [u8; 6],
+}
 
-    let round = (number / ROUND as u64) as usize;
-    let frame = (number % ROUND as u64) as usize;
-    let pair = match (field, frame) {
-        (Field::First, _) => roll_up(field, CC1[round % CC1.len()], frame),
-        (Field::Second, ..TIME_FRAME) => roll_up(field, CC3[round % CC3.len()], frame),
-        (Field::Second, ..NAME_FRAME) => xds(TIME_OF_DAY, &time_of_day(time), frame - TIME_FRAME),
-        (Field::Second, _) => xds(NETWORK_NAME, b"Test signal\0", frame - NAME_FRAME),
-    };
-    pair.map(odd_parity)
+impl Captioner {
+    pub(super) const fn new() -> Self {
+        Self {
+            time_of_day: [0; 6],
+        }
+    }
+
+    /// The two bytes that a field of frame `number` carries.
+    pub(super) fn pair(&mut self, field: Field, number: u64, time: &Time) -> Pair {
+        const TIME_OF_DAY: Pair = [0x07, 0x01];
+        const NETWORK_NAME: Pair = [0x05, 0x01];
+
+        let round = (number / ROUND as u64) as usize;
+        let frame = (number % ROUND as u64) as usize;
+        if frame == TIME_FRAME {
+            self.time_of_day = time_of_day(time);
+        }
+        let pair = match (field, frame) {
+            (Field::First, _) => roll_up(field, CC1[round % CC1.len()], frame),
+            (_, ..TIME_FRAME) => roll_up(field, CC3[round % CC3.len()], frame),
+            (_, ..NAME_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
+            _ => xds(NETWORK_NAME, b"Test signal\0", frame - NAME_FRAME),
+        };
+        pair.map(odd_parity)
+    }
 }
 
 fn text_pair(text: &[u8], index: usize) -> Option<Pair> {

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The emulated hardware. It uses `core` alone, and also compiles into `vbi-ctl` and the tests.
+//!
+//! ```text
+//! test signal ─┐                   ┌─ demodulator ─► sliced ─► MPEG
+//!              ├─► faults ─► wire ─┤
+//! inserter ────┘                   └─ raw
+//! ```
+//!
+//! What is set is a plain value, [`Settings`]. What runs is a [`Board`], which is lent the
+//! settings for each frame and keeps none.
+
+pub mod coding;
+pub mod demod;
+pub mod faults;
+pub mod mpeg;
+pub mod raw;
+mod settings;
+pub mod source;
+
+use self::{
+    demod::Demodulators,
+    source::{
+        Sources,
+        Wire, //
+    }, //
+};
+use crate::vbi_fmt::{
+    packet::Numbering,
+    Frame,
+    LineSet,
+    System, //
+};
+
+pub use self::{
+    settings::{
+        Settings,
+        Side, //
+    },
+    source::{
+        Input,
+        Moment, //
+    }, //
+};
+
+/// One frame, as every capturing node is offered it.
+pub struct Reception<'a> {
+    /// The card's scanning system.
+    pub system: System,
+    /// The frame before the demodulator.
+    pub wire: &'a Frame,
+    /// The frame after it.
+    pub sliced: &'a Frame,
+    /// The lines that were negotiated for capture.
+    pub lines: LineSet,
+    /// Whether packets tell their line.
+    pub numbering: Numbering,
+    /// Whether the MPEG stream carries `sliced`.
+    pub embedded: bool,
+    /// The lines that the demodulator found damaged.
+    pub dropped_lines: u32,
+}
+
+impl<'a> Reception<'a> {
+    /// What the nodes are to make of a frame under these settings.
+    pub fn new(
+        settings: &Settings,
+        wire: &'a Frame,
+        sliced: &'a Frame,
+        dropped_lines: u32,
+    ) -> Self {
+        let lines = settings.format(Side::Capture).lines();
+        Self {
+            system: settings.system(),
+            wire,
+            sliced,
+            lines,
+            numbering: settings.faults.numbering(),
+            embedded: settings.embeds_vbi && !lines.is_empty(),
+            dropped_lines,
+        }
+    }
+}
+
+/// What became of a frame.
+pub struct Outcome<'a> {
+    /// The frame, unless a fault dropped it.
+    pub reception: Option<Reception<'a>>,
+    /// Whether a fault dropped it, emptied a field of it or inverted a bit.
+    pub is_spoilt: bool,
+    /// The bits that noise inverted.
+    pub spoilt_bits: u32,
+}
+
+/// The circuits that a frame passes, from the sources to the demodulator.
+///
+/// Two new boards make the same frames from the same settings. A board is too large for the
+/// kernel's stack.
+pub struct Board {
+    sources: Sources,
+    wire: Frame,
+    demodulators: Demodulators,
+    sliced: Frame,
+}
+
+impl Board {
+    /// A board before its first frame.
+    pub const fn new() -> Self {
+        Self {
+            sources: Sources::new(),
+            wire: Frame::new(),
+            demodulators: Demodulators::new(),
+            sliced: Frame::new(),
+        }
+    }
+
+    /// Whether the next frame needs none of the slow steps: noise, and programming the chip.
+    pub fn is_quick(&self, settings: &Settings) -> bool {
+        settings.faults.bit_errors == 0 && self.demodulators.is_programmed(settings)
+    }
+
+    /// The first half of a frame: the selected source puts it on the wire.
+    ///
+    /// `output` is the validated frame of the card's output, and is empty if there is none.
+    pub fn send(&mut self, settings: &Settings, moment: Moment, output: &[u8]) {
+        let open = settings.faults.open_lines(moment.number);
+        let wire = &mut Wire::new(&mut self.wire, open);
+        self.sources.send(settings, moment, output, wire);
+    }
+
+    /// The second half of frame `number`: noise strikes it, and the chip slices it.
+    #[inline]
+    pub fn receive(&mut self, settings: &Settings, number: u64) -> Outcome<'_> {
+        let faults = &settings.faults;
+        let spoilt_bits = faults.add_noise(number, &mut self.wire);
+        let reception = (!faults.drops(number)).then(|| {
+            self.sliced.clear();
+            let chip = self.demodulators.programmed(settings);
+            let dropped_lines = chip.demodulate(&self.wire, &mut self.sliced);
+            Reception::new(settings, &self.wire, &self.sliced, dropped_lines)
+        });
+        Outcome {
+            reception,
+            is_spoilt: spoilt_bits != 0 || faults.open_lines(number) != LineSet::ALL,
+            spoilt_bits,
+        }
+    }
+
+    /// Ends the repetition of the output's last VPS and WSS.
+    pub fn stop_output(&mut self) {
+        self.sources.stop_output();
+    }
+}
+
+impl Default for Board {
+    #[inline]
+    fn default() -> Self {
+        Self::new()
+    }
+}

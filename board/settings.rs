@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! All that is set on a board.
+
+use super::{
+    demod::Chip,
+    faults::Faults,
+    source::test_signal::Programme,
+    Input, //
+};
+use crate::vbi_fmt::{
+    Offer,
+    ServiceLines,
+    Standard,
+    System, //
+};
+
+/// The two sides of a card that each negotiate services.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The demodulator.
+    Capture,
+    /// The inserter.
+    Output,
+}
+
+/// A board's settings. One frame is made under one value of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    /// The selected input.
+    pub input: Input,
+    /// The damage done to the signal.
+    pub faults: Faults,
+    /// What the test signal says about itself.
+    pub programme: Programme,
+    /// The seconds since 1970 that the broadcast clock is set to, if not to the time of day.
+    pub clock: Option<u64>,
+    /// Whether the MPEG stream carries the negotiated services.
+    pub embeds_vbi: bool,
+    chip: Chip,
+    standard: Standard,
+    formats: [ServiceLines; 2],
+}
+
+impl Settings {
+    /// The settings at power-on: the test signal, with every service of the standard.
+    pub fn new(chip: Chip, standard: Standard) -> Self {
+        Self {
+            input: Input::TestSignal,
+            faults: Faults::default(),
+            programme: Programme::DEFAULT,
+            clock: None,
+            embeds_vbi: false,
+            chip,
+            standard,
+            formats: [ServiceLines::usual(standard.system()); 2],
+        }
+    }
+
+    /// The fitted demodulator.
+    pub const fn chip(&self) -> Chip {
+        self.chip
+    }
+
+    /// The selected standard.
+    pub const fn standard(&self) -> Standard {
+        self.standard
+    }
+
+    /// Its scanning system.
+    pub const fn system(&self) -> System {
+        self.standard.system()
+    }
+
+    /// Selects a standard, and gives both sides all its services.
+    pub fn set_standard(&mut self, standard: Standard) {
+        self.standard = standard;
+        self.formats = [ServiceLines::usual(standard.system()); 2];
+    }
+
+    /// What a side can do under the selected standard.
+    pub fn offer(&self, side: Side) -> Offer {
+        match side {
+            Side::Capture => self.chip.offer(self.system()),
+            Side::Output => Offer::output(self.system()),
+        }
+    }
+
+    /// A side's negotiated services.
+    pub const fn format(&self, side: Side) -> ServiceLines {
+        self.formats[side as usize]
+    }
+
+    /// Applies a format that was negotiated from the side's offer.
+    pub fn set_format(&mut self, side: Side, format: ServiceLines) {
+        self.formats[side as usize] = format;
+    }
+}
