@@ -2,76 +2,115 @@
 
 //! `vbi-ctl extract`.
 
-use super::{create, reading_progress, warn};
+use super::{catch_interruption, progress, say, warn};
 use anyhow::{ensure, Context, Result};
-use std::path::PathBuf;
-use std::{fs, os::unix::fs::MetadataExt, path::Path};
-use vbi_core::vbi_fmt::{Field, Frame, LineSet, Service};
-use vbi_ctl::files::{self, Format, Recording};
+use std::{
+    path::PathBuf,
+    sync::{atomic::Ordering, Arc},
+};
+use vbi_core::vbi_fmt::{Frame, System};
+use vbi_ctl::files::{
+    formats::scc, is_same_file, FileFormat, InputFile, OutputFile, ReadOptions, WriteOptions,
+};
 
 #[derive(clap::Args)]
+#[command(
+    mut_arg("start", |arg| arg.help("The time of the first frame in OUT, such as 01:00:00;00 \
+        [default: as in IN]")),
+    mut_arg("field2", |arg| arg.help("An .scc file for the second field: written if OUT is \
+        .scc, and otherwise read")),
+    mut_arg("exact", |arg| arg.help("Neither add 8080 between captions nor leave it out")),
+)]
 pub struct Extract {
-    /// An MPEG program stream with ivtv VBI, or anything else that can be played
+    /// Anything that can be played, or - for a pipe
     #[arg(value_name = "IN")]
-    pub from: PathBuf,
+    from: PathBuf,
 
-    /// A .t42 or .scc file, or - for .t42 to a pipe
-    #[arg(value_name = "OUT")]
-    pub to: PathBuf,
-}
+    #[arg(value_name = "OUT", help = format!(
+        "A file whose name ends in {}, or - for .t42 to a pipe", FileFormat::writable()
+    ))]
+    to: PathBuf,
 
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    let identity = |path| fs::metadata(path).map(|file| (file.dev(), file.ino())).ok();
-    identity(first).is_some() && identity(first) == identity(second)
+    /// The Teletext page or caption channel for .srt and .vtt, such as 888 or cc1
+    /// [default: the first with subtitles]
+    #[arg(long)]
+    page: Option<String>,
+
+    #[command(flatten)]
+    reading: ReadOptions,
 }
 
 pub fn extract(options: &Extract) -> Result<()> {
-    let to = options.to.display();
-    let service = Format::from_name(&options.to).and_then(Format::service);
-    let service = service.with_context(|| format!("{to}: the name must end in .t42 or .scc"))?;
-    ensure!(
-        !is_same_file(&options.from, &options.to),
-        "{to} is the file to be read"
-    );
+    let to = options.to.display().to_string();
+    let format = FileFormat::for_output(&options.to)?;
+    let format =
+        format.with_context(|| format!("{to}: the name must end in {}", FileFormat::writable()))?;
 
-    let recording = Recording::examine(&options.from)?;
-    let from = recording.name();
-    let reader = reading_progress(&recording)?.wrap_read(recording.open().context(from.clone())?);
-    let mut source = recording.source(reader, LineSet::ALL)?;
-
-    // The file is made only once there is something to put in it.
-    let mut sink = None;
-    let mut frame = Frame::new();
-    let mut number = 0;
-    while source
-        .next_frame(&mut frame)
-        .with_context(|| from.clone())?
-    {
-        for (line, found, data) in frame.iter() {
-            if found != service || (service == Service::Caption && line.field() != Field::First) {
-                continue;
-            }
-            let sink = match &mut sink {
-                Some(sink) => sink,
-                None => sink.insert(files::sink(service, create(&options.to)?)?),
-            };
-            sink.put(number, line.field(), data)
-                .with_context(|| format!("cannot write to {to}"))?;
-        }
-        number += 1;
+    let wants_captions = options
+        .page
+        .as_ref()
+        .is_some_and(|page| page.starts_with(['c', 'C']));
+    let mut reading = ReadOptions {
+        system: format
+            .system()
+            .or(wants_captions.then_some(System::Lines525)),
+        // What the writer would leave out need not be added.
+        exact: options.reading.exact || format.pads_captions,
+        ..options.reading.clone()
+    };
+    let mut writing = WriteOptions {
+        start: reading.start.take(),
+        field2: reading.field2.take_if(|_| *format == scc::FORMAT),
+        page: options.page.clone(),
+        exact: options.reading.exact,
+        ..WriteOptions::default()
+    };
+    for output in [&options.to].into_iter().chain(&writing.field2) {
+        let mut inputs = [&options.from].into_iter().chain(&reading.field2);
+        ensure!(
+            !inputs.any(|input| is_same_file(input, output)),
+            "{} is the file to be read",
+            output.display()
+        );
     }
 
-    let warnings = source.warnings();
-    drop(source);
-    warn(&from, warnings);
-    let mut sink =
-        sink.with_context(|| format!("{from}: the VBI data has no {}", service.name()))?;
-    let lines = sink
-        .finish()
-        .with_context(|| format!("cannot write to {to}"))?;
-    eprintln!(
-        "{to}: {lines} lines of {} from {number} frames",
-        service.name()
-    );
+    let mut input = InputFile::examine(&options.from, &reading)?;
+    warn(&input.name, input.warnings.clone());
+    (writing.system, writing.rate) = (input.system, input.rate);
+    writing.interrupted = catch_interruption()?;
+    input.options.interrupted = Arc::clone(&writing.interrupted);
+
+    let mut output = OutputFile::create(&options.to, format, &writing)?;
+    let frames = copy(&mut input, |number, frame| output.write(number, frame))?;
+    let written = output.finish()?;
+    warn(&to, written.warnings);
+    say(format_args!(
+        "{to}: {} {} from {frames} frames",
+        written.count, format.unit
+    ));
     Ok(())
+}
+
+/// Passes every frame to `store`, and returns how many there were.
+fn copy(input: &mut InputFile, mut store: impl FnMut(u64, &Frame) -> Result<()>) -> Result<u64> {
+    let bar = progress(input.name.clone(), input.size, "{bytes}")?;
+    let mut frames = input.frames()?;
+    let (mut frame, mut count) = (Frame::new(), 0);
+    loop {
+        let number = frames.next(&mut frame)?;
+        // Ctrl-C also ends the program that feeds a pipe, and that end is not the file's.
+        ensure!(
+            !input.options.interrupted.load(Ordering::Relaxed),
+            "interrupted"
+        );
+        let Some(number) = number else { break };
+        store(number, &frame)?;
+        if count % 64 == 0 {
+            bar.set_position(frames.bytes_read());
+        }
+        count += 1;
+    }
+    drop(bar);
+    warn(&input.name, frames.warnings());
+    Ok(count)
 }

@@ -1,97 +1,114 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The words of a text file, however an editor saved it.
+//! The lines of a text file, however an editor saved it.
 
-use std::io::{self, BufRead};
+use super::ReadOptions;
+use anyhow::{ensure, Result};
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
+use std::{
+    borrow::Cow,
+    io::{BufRead, BufReader, Read},
+};
 
-/// No word of interest is longer, so memory stays bounded whatever the file holds.
-const MAX_WORD: usize = 40;
+/// The most bytes in a line.
+pub const MAX_LINE: usize = 64 * 1024;
 
-#[derive(Clone, Copy)]
-enum Encoding {
-    Utf8,
-    Utf16(fn([u8; 2]) -> u16),
+/// Gives UTF-8 if a byte order mark or `--encoding` says what to decode, and else the same bytes.
+fn decode<R: Read>(input: R, options: &ReadOptions) -> DecodeReaderBytes<R, Vec<u8>> {
+    DecodeReaderBytesBuilder::new()
+        .encoding(options.encoding)
+        .bom_override(true)
+        .strip_bom(true)
+        .build(input)
 }
 
-pub(super) struct Word {
-    pub(super) text: String,
+/// The text that a file starts with, for recognising it.
+pub fn head(bytes: &[u8]) -> String {
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes[..bytes.len().min(8192)]);
+    text.into()
+}
+
+pub struct Lines<R> {
+    text: BufReader<DecodeReaderBytes<R, Vec<u8>>>,
+    line: Vec<u8>,
     /// From 1.
-    pub(super) line: u64,
-    pub(super) starts_line: bool,
-}
-
-pub(super) struct Words<R> {
-    bytes: io::Bytes<R>,
-    encoding: Encoding,
-    line: u64,
-    line_of_last_word: u64,
+    number: u64,
+    is_ended: bool,
     after_carriage_return: bool,
 }
 
-impl<R: BufRead> Words<R> {
-    pub(super) fn new(mut reader: R) -> io::Result<Self> {
-        let encoding = match reader.fill_buf()? {
-            [0xff, 0xfe, ..] => Encoding::Utf16(u16::from_le_bytes),
-            [0xfe, 0xff, ..] => Encoding::Utf16(u16::from_be_bytes),
-            _ => Encoding::Utf8,
-        };
-        Ok(Self {
-            bytes: reader.bytes(),
-            encoding,
-            line: 1,
-            line_of_last_word: 0,
+impl<R: Read> Lines<R> {
+    pub fn new(input: R, options: &ReadOptions) -> Self {
+        Self {
+            text: BufReader::new(decode(input, options)),
+            line: Vec::new(),
+            number: 0,
+            is_ended: true,
             after_carriage_return: false,
-        })
+        }
     }
 
-    fn next_char(&mut self) -> io::Result<Option<char>> {
-        let Some(first) = self.bytes.next().transpose()? else {
-            return Ok(None);
-        };
-        let mut more = || Ok::<u8, io::Error>(self.bytes.next().transpose()?.unwrap_or(0));
-        let decoded = match self.encoding {
-            Encoding::Utf16(unit) => char::from_u32(unit([first, more()?]).into()),
-            Encoding::Utf8 if first.is_ascii() => Some(first.into()),
-            Encoding::Utf8 => {
-                let mut bytes = vec![first];
-                for _ in 1..first.leading_ones().min(4) {
-                    bytes.push(more()?);
-                }
-                String::from_utf8_lossy(&bytes).chars().next()
+    /// The next line and its number. What is not UTF-8 becomes U+FFFD.
+    pub fn next_line(&mut self) -> Result<Option<(u64, Cow<'_, str>)>> {
+        let line = self.next_bytes()?;
+        Ok(line.map(|(number, bytes)| (number, String::from_utf8_lossy(bytes))))
+    }
+
+    /// Like [`Self::next_line`], for formats in which other bytes have a meaning.
+    pub fn next_bytes(&mut self) -> Result<Option<(u64, &[u8])>> {
+        let is_line = self.advance(|_| false)?;
+        Ok(is_line.then_some((self.number, &self.line)))
+    }
+
+    /// Like [`Self::next_line`], but a line of any length comes in parts of whole words.
+    pub fn next_part(&mut self) -> Result<Option<(u64, Cow<'_, str>)>> {
+        let is_line = self.advance(|byte| byte.is_ascii_whitespace())?;
+        Ok(is_line.then(|| (self.number, String::from_utf8_lossy(&self.line))))
+    }
+
+    fn advance(&mut self, may_part: impl Fn(u8) -> bool) -> Result<bool> {
+        self.line.clear();
+        self.number += u64::from(std::mem::take(&mut self.is_ended));
+        loop {
+            let bytes = self.text.fill_buf()?;
+            if std::mem::take(&mut self.after_carriage_return) && bytes.starts_with(b"\n") {
+                self.text.consume(1);
+                continue;
             }
-        };
-        Ok(Some(decoded.unwrap_or(char::REPLACEMENT_CHARACTER)))
-    }
+            if bytes.is_empty() {
+                // DOS ends a file with this.
+                self.line
+                    .truncate(self.line.strip_suffix(b"\x1a").unwrap_or(&self.line).len());
+                return Ok(!self.line.is_empty());
+            }
 
-    pub(super) fn next_word(&mut self) -> io::Result<Option<Word>> {
-        const BYTE_ORDER_MARK: char = '\u{feff}';
-        const DOS_END_OF_FILE: char = '\x1a';
-
-        let mut text = String::new();
-        let mut line = self.line;
-        while let Some(character) = self.next_char()? {
-            let ends_line = character == '\r' || (character == '\n' && !self.after_carriage_return);
-            self.line += u64::from(ends_line);
-            self.after_carriage_return = character == '\r';
-
-            if !character.is_whitespace()
-                && ![BYTE_ORDER_MARK, DOS_END_OF_FILE].contains(&character)
-            {
-                line = self.line;
-                text.push(character);
-                if text.len() >= MAX_WORD {
-                    break;
-                }
-            } else if !text.is_empty() {
-                break;
+            let is_long = self.line.len() >= MAX_LINE / 2;
+            let ends = |&byte: &u8| byte == b'\n' || byte == b'\r' || (is_long && may_part(byte));
+            let (size, end) = match bytes.iter().position(ends) {
+                Some(size) => (size, Some(bytes[size])),
+                None => (bytes.len(), None),
+            };
+            self.line.extend(&bytes[..size]);
+            self.text.consume(size + usize::from(end.is_some()));
+            self.check()?;
+            if let Some(end) = end {
+                self.after_carriage_return = end == b'\r';
+                self.is_ended = end == b'\r' || end == b'\n';
+                return Ok(true);
             }
         }
+    }
 
-        let starts_line = std::mem::replace(&mut self.line_of_last_word, line) != line;
-        Ok((!text.is_empty()).then_some(Word {
-            text,
-            line,
-            starts_line,
-        }))
+    fn check(&self) -> Result<()> {
+        let number = self.number;
+        ensure!(
+            number > 2 || !matches!(self.line[..], [(1..), 0, (1..), 0, ..] | [0, (1..), 0, (1..), ..]),
+            "this looks like UTF-16 without a byte order mark; give --encoding utf-16le or utf-16be"
+        );
+        ensure!(
+            self.line.len() <= MAX_LINE,
+            "line {number} is longer than the limit of {MAX_LINE} bytes"
+        );
+        Ok(())
     }
 }

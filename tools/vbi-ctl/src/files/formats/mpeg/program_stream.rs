@@ -2,19 +2,26 @@
 
 //! Splitting an MPEG program stream into PES packets, through any damage.
 
-use super::read_up_to;
+use crate::files::{Buffered, Warnings};
 use memchr::memmem;
-use std::io::{self, Read};
-use vbi_core::mpeg::program_stream::PACK;
+use std::io::{self, BufRead, Read};
+use vbi_core::board::mpeg::program_stream::PACK;
 
 const PACK_START: [u8; 4] = [0, 0, 1, PACK];
 const PROGRAM_END: u8 = 0xb9;
 
 /// The largest packet, and the start code after it.
 const LOOK_AHEAD: usize = 6 + u16::MAX as usize + PACK_START.len();
-const BUFFER_SIZE: usize = 4 * LOOK_AHEAD;
 
-pub(super) fn has_pack(bytes: &[u8]) -> bool {
+/// Whether a pack header leads to a packet. A transport stream or noise may hold its start code.
+pub(super) fn recognise(head: &[u8]) -> bool {
+    memmem::find_iter(head, &PACK_START).any(|start| {
+        let rest = unit_size(&head[start..]).and_then(|size| head.get(start + size..));
+        rest.and_then(unit_size).is_some()
+    })
+}
+
+fn has_pack(bytes: &[u8]) -> bool {
     memmem::find(bytes, &PACK_START).is_some()
 }
 
@@ -24,11 +31,12 @@ pub(super) struct Pes<'a> {
     pub(super) payload: &'a [u8],
     /// No start code follows, so its end may be something else's.
     pub(super) suspect: bool,
+    pub(super) position: u64,
 }
 
 impl<'a> Pes<'a> {
     /// `None` for what is not an MPEG-2 PES packet, such as padding.
-    fn parse(unit: &'a [u8], suspect: bool) -> Option<Self> {
+    fn parse(unit: &'a [u8], suspect: bool, position: u64) -> Option<Self> {
         let [_, _, _, stream_id @ 0xbd..=0xff, _, _, 0x80..=0xbf, flags, size, ref rest @ ..] =
             *unit
         else {
@@ -47,6 +55,7 @@ impl<'a> Pes<'a> {
             pts,
             payload,
             suspect,
+            position,
         })
     }
 }
@@ -85,77 +94,62 @@ fn ends_in_pack_header(unit: &[u8]) -> bool {
 }
 
 pub(super) struct Demuxer<R> {
-    reader: R,
-    buffer: Vec<u8>,
-    /// The unread part of `buffer`.
-    start: usize,
-    end: usize,
-    at_end: bool,
+    input: Buffered<R>,
     in_damage: bool,
-    pub(super) damaged_places: u64,
 }
 
 impl<R: Read> Demuxer<R> {
-    pub(super) fn new(reader: R) -> Self {
+    pub(super) fn new(input: Buffered<R>) -> Self {
         Self {
-            reader,
-            buffer: vec![0; BUFFER_SIZE],
-            start: 0,
-            end: 0,
-            at_end: false,
+            input,
             in_damage: false,
-            damaged_places: 0,
         }
-    }
-
-    fn fill(&mut self) -> io::Result<()> {
-        if self.end - self.start < LOOK_AHEAD && !self.at_end {
-            self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
-            self.end += read_up_to(&mut self.reader, &mut self.buffer[self.end..])?;
-            self.at_end = self.end < self.buffer.len();
-        }
-        Ok(())
     }
 
     /// Moves towards the next pack header.
-    fn skip_damage(&mut self) {
-        self.damaged_places += u64::from(!self.in_damage);
-        self.in_damage = true;
+    fn skip_damage(&mut self, warnings: &mut Warnings) -> io::Result<()> {
+        if !std::mem::replace(&mut self.in_damage, true) {
+            let position = self.input.position();
+            warnings.add("damaged places skipped", format_args!("byte {position}"));
+        }
 
-        let rest = &self.buffer[self.start + 1..self.end];
+        let bytes = self.input.peek(LOOK_AHEAD)?;
         // The end of the buffer may hold the beginning of a start code.
-        let unsearched = if self.at_end { 0 } else { PACK_START.len() };
-        self.start += 1 + memmem::find(rest, &PACK_START).unwrap_or(rest.len() - unsearched);
+        let unsearched = if bytes.len() < LOOK_AHEAD {
+            0
+        } else {
+            PACK_START.len()
+        };
+        let rest = &bytes[1..];
+        let size = 1 + memmem::find(rest, &PACK_START).unwrap_or(rest.len() - unsearched);
+        self.input.consume(size);
+        Ok(())
     }
 
     /// Calls `visit` on each PES packet until it returns something.
     pub(super) fn find_map<T>(
         &mut self,
-        mut visit: impl FnMut(Pes<'_>) -> Option<T>,
+        warnings: &mut Warnings,
+        mut visit: impl FnMut(Pes<'_>, &mut Warnings) -> Option<T>,
     ) -> io::Result<Option<T>> {
         loop {
-            self.fill()?;
-            let bytes = &self.buffer[self.start..self.end];
+            let position = self.input.position();
+            let bytes = self.input.peek(LOOK_AHEAD)?;
             if bytes.is_empty() {
                 return Ok(None);
             }
             // Zeros may fill the space between packs.
             let zeros = leading_zeros(bytes);
             if zeros > 2 {
-                self.start += zeros
-                    - if zeros == bytes.len() && self.at_end {
-                        0
-                    } else {
-                        2
-                    };
+                let is_last = zeros == bytes.len() && zeros < LOOK_AHEAD;
+                self.input.consume(if is_last { zeros } else { zeros - 2 });
                 continue;
             }
 
             let in_step = !self.in_damage || bytes.starts_with(&PACK_START);
             let split = unit_size(bytes).and_then(|size| bytes.split_at_checked(size));
             let Some((unit, rest)) = split.filter(|_| in_step) else {
-                self.skip_damage();
+                self.skip_damage(warnings)?;
                 continue;
             };
             let suspect = !leads_to_unit(rest)
@@ -163,14 +157,16 @@ impl<R: Read> Demuxer<R> {
             // A packet that lost bytes reaches into the next pack.
             if suspect && has_pack(&bytes[1..(unit.len() + PACK_START.len() - 1).min(bytes.len())])
             {
-                self.skip_damage();
+                self.skip_damage(warnings)?;
                 continue;
             }
 
             self.in_damage = false;
-            self.start += unit.len();
-            if let Some(found) = Pes::parse(unit, suspect).and_then(&mut visit) {
-                return Ok(Some(found));
+            let size = unit.len();
+            let found = Pes::parse(unit, suspect, position).and_then(|pes| visit(pes, warnings));
+            self.input.consume(size);
+            if found.is_some() {
+                return Ok(found);
             }
         }
     }
