@@ -70,7 +70,7 @@ pub fn xds_packets(bytes: &[u8]) -> Vec<XdsPacket> {
         let (packet, found) = unsafe { (&*packet, &mut *found.cast::<Vec<XdsPacket>>()) };
         found.push((
             packet.xds_class,
-            packet.xds_subclass as u32,
+            packet.xds_subclass,
             packet.buffer[..packet.buffer_size as usize].to_vec(),
         ));
         1

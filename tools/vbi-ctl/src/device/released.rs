@@ -176,12 +176,14 @@ pub struct Format<T: Plain> {
 unsafe impl<T: Plain> Plain for Format<T> {}
 
 impl<T: Plain> Format<T> {
-    // SAFETY: The argument is `Plain`.
-    pub const GET: Request<Self> = unsafe { Request::new(sys::VIDIOC_G_FMT) };
-    // SAFETY: The argument is `Plain`.
-    pub const SET: Request<Self> = unsafe { Request::new(sys::VIDIOC_S_FMT) };
-    // SAFETY: The argument is `Plain`.
-    pub const TRY: Request<Self> = unsafe { Request::new(sys::VIDIOC_TRY_FMT) };
+    pub const GET: Request<Self> = Self::request(sys::VIDIOC_G_FMT);
+    pub const SET: Request<Self> = Self::request(sys::VIDIOC_S_FMT);
+    pub const TRY: Request<Self> = Self::request(sys::VIDIOC_TRY_FMT);
+
+    const fn request(code: u32) -> Request<Self> {
+        // SAFETY: The argument is `Plain`.
+        unsafe { Request::new(code) }
+    }
 
     pub fn new(kind: u32, member: T) -> Self {
         let mut format = Self {
@@ -243,7 +245,7 @@ impl Stream {
 }
 
 impl Node {
-    pub fn select_input(&self, input: vbi_core::chain::Input) -> anyhow::Result<()> {
+    pub fn select_input(&self, input: vbi_core::board::Input) -> anyhow::Result<()> {
         self.set_input(input as u32)
     }
 

@@ -65,8 +65,6 @@ requests! {
     ENUMINPUT = VIDIOC_ENUMINPUT(v4l2_input);
     G_INPUT = VIDIOC_G_INPUT(u32);
     S_INPUT = VIDIOC_S_INPUT(u32);
-    G_FREQUENCY = VIDIOC_G_FREQUENCY(v4l2_frequency);
-    S_FREQUENCY = VIDIOC_S_FREQUENCY(v4l2_frequency);
     QUERY_EXT_CTRL = VIDIOC_QUERY_EXT_CTRL(v4l2_query_ext_ctrl);
     QUERYMENU = VIDIOC_QUERYMENU(v4l2_querymenu);
     SUBSCRIBE_EVENT = VIDIOC_SUBSCRIBE_EVENT(v4l2_event_subscription);
@@ -142,12 +140,14 @@ unsafe impl FormatMember for [u32; 50] {}
 pub struct Format<T>(pub v4l2_format, PhantomData<T>);
 
 impl<T: FormatMember> Format<T> {
-    // SAFETY: The format holds only integers: the kernel no longer follows an overlay's pointers.
-    pub const GET: Request<Self> = unsafe { Request::new(VIDIOC_G_FMT) };
-    // SAFETY: As for `GET`.
-    pub const SET: Request<Self> = unsafe { Request::new(VIDIOC_S_FMT) };
-    // SAFETY: As for `GET`.
-    pub const TRY: Request<Self> = unsafe { Request::new(VIDIOC_TRY_FMT) };
+    pub const GET: Request<Self> = Self::request(VIDIOC_G_FMT);
+    pub const SET: Request<Self> = Self::request(VIDIOC_S_FMT);
+    pub const TRY: Request<Self> = Self::request(VIDIOC_TRY_FMT);
+
+    const fn request(code: u32) -> Request<Self> {
+        // SAFETY: The format holds only integers: the kernel follows no pointer in an overlay.
+        unsafe { Request::new(code) }
+    }
 
     pub fn new(kind: u32, member: T) -> Self {
         let mut format = v4l2_format {
