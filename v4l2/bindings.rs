@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The media headers, as bindgen sees them, on top of the kernel's own bindings.
+//!
+//! Drivers take constants from here, such as the `V4L2_CID_*` of standard controls.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 #![allow(
     clippy::all,
@@ -10,6 +14,7 @@
     clippy::undocumented_unsafe_blocks,
     dead_code,
     improper_ctypes,
+    missing_docs,
     non_camel_case_types,
     non_snake_case,
     non_upper_case_globals,

@@ -15,17 +15,28 @@
 
 #ifdef __BINDGEN__
 /* bindgen cannot evaluate these macros. */
-static const u32 RUST_V4L2_PIX_FMT_GREY = V4L2_PIX_FMT_GREY;
-static const u32 RUST_V4L2_PIX_FMT_MPEG = V4L2_PIX_FMT_MPEG;
 static const u32 RUST_VIDIOC_DQEVENT = VIDIOC_DQEVENT;
+static const u32 RUST_VIDIOC_UNSUBSCRIBE_EVENT = VIDIOC_UNSUBSCRIBE_EVENT;
 #endif
 
 int rust_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint);
-bool rust_video_is_registered(struct video_device *vdev);
-bool rust_vb2_is_busy(struct vb2_queue *q);
-unsigned int rust_vb2_get_num_buffers(struct vb2_queue *q);
-struct vb2_buffer *rust_vb2_get_buffer(struct vb2_queue *q, unsigned int index);
-int rust_vb2_wait_for_buffers_killable(struct vb2_queue *q);
-int rust_v4l2_wait_for_event_interruptible(struct v4l2_fh *fh);
+bool rust_v4l2_is_registered(struct video_device *vdev);
+bool rust_v4l2_device_is_referenced(struct video_device *vdev);
+int rust_v4l2_wait_for_event(struct v4l2_fh *fh);
+
+bool rust_v4l2_queue_is_busy(struct vb2_queue *q);
+unsigned int rust_v4l2_queue_length(struct vb2_queue *q);
+struct vb2_buffer *rust_v4l2_queue_buffer(struct vb2_queue *q, unsigned int index);
+void rust_v4l2_queue_set_ended(struct vb2_queue *q, bool ended);
+void rust_v4l2_queue_wake(struct vb2_queue *q);
+int rust_v4l2_wait_for_buffer(struct video_device *vdev);
+long rust_v4l2_wait_for_drain(struct video_device *vdev, unsigned int milliseconds);
+int rust_v4l2_undrained(struct video_device *vdev);
+
+bool rust_v4l2_fault_in(void __user *address, size_t size, bool for_writing);
+
+struct task_struct *rust_v4l2_thread_run(int (*function)(void *), void *data, const char *name);
+void rust_v4l2_thread_stop(struct task_struct *thread);
+bool rust_v4l2_thread_sleep_until(s64 time);
 
 #endif

@@ -4,13 +4,19 @@
 //!
 //! videobuf2 takes its buffers back when streaming stops, and may then free them. So a driver
 //! never owns one: it borrows the oldest for the length of a closure.
+//!
+//! C header: [`include/media/videobuf2-v4l2.h`](srctree/include/media/videobuf2-v4l2.h)
 
-use super::bindings;
+use super::{
+    bindings,
+    format::BufferType,
+    queue::Queue,
+    video_device::VideoDevice, //
+};
 use core::{
     marker::PhantomData,
     mem,
-    ptr,
-    slice, //
+    ptr, //
 };
 use kernel::{
     io::{
@@ -30,10 +36,7 @@ use kernel::{
 /// The most buffers that a queue can have.
 pub const MAX_BUFFERS: usize = 64;
 
-/// The size of the largest buffer, in bytes.
-pub const MAX_BUFFER_SIZE: u32 = 2 << 20;
-
-/// What videobuf2 allocates for each buffer. Room for a copy of an output frame follows it.
+/// What videobuf2 allocates for each buffer.
 #[repr(C)]
 pub(super) struct Buffer {
     pub(super) raw: bindings::vb2_v4l2_buffer,
@@ -58,8 +61,8 @@ pub struct Stamp {
 ///
 /// # Invariants
 ///
-/// The buffer is prepared and active, nothing else refers to it as such, and it stays so until
-/// `done` is called.
+/// The buffer belongs to the queue of a [`VideoDevice`]. It is prepared and active, nothing else
+/// refers to it as such, and it stays so until `done` is called.
 struct Active(*mut Buffer);
 
 // SAFETY: An active buffer may be used and completed from any context.
@@ -67,12 +70,12 @@ unsafe impl Send for Active {}
 
 impl Active {
     fn done(self, state: bindings::vb2_buffer_state) {
-        // SAFETY: The buffer is active, and this is its only handle.
+        // SAFETY: By the invariants the buffer is active, and this is its only handle.
         unsafe { bindings::vb2_buffer_done(&raw mut (*self.0).raw.vb2_buf, state) };
     }
 
     fn finish(self, stamp: Stamp) {
-        // SAFETY: These fields of an active buffer are the driver's to write.
+        // SAFETY: By the invariants the buffer is active, so these fields are ours to write.
         unsafe {
             (*self.0).raw.sequence = stamp.sequence;
             (*self.0).raw.vb2_buf.timestamp = stamp.time;
@@ -84,20 +87,49 @@ impl Active {
         });
     }
 
-    #[inline(always)]
-    fn fill(self, mut stamp: Stamp, fill: impl FnOnce(&mut Plane<'_>)) {
-        // SAFETY: The buffer is valid.
+    #[cold]
+    fn finish_last(self, stamp: Stamp) {
+        // SAFETY: By the invariants the buffer is active, so its flags are ours to write, and its
+        // queue's `drv_priv` is a `VideoDevice`. That outlives the loan, which a stop waits for.
+        let node = unsafe {
+            (*self.0).raw.flags |= bindings::V4L2_BUF_FLAG_LAST;
+            &*(*(*self.0).raw.vb2_buf.vb2_queue)
+                .drv_priv
+                .cast::<VideoDevice>()
+        };
+        self.finish(stamp);
+        node.notify(bindings::V4L2_EVENT_EOS, 0, 0);
+    }
+
+    /// # Safety
+    ///
+    /// It must be an output buffer.
+    #[inline]
+    unsafe fn drain(self, stamp: Stamp, send: impl FnOnce(&[u8])) {
+        // SAFETY: The `data` of a prepared output buffer is its own initialised copy of the frame,
+        // which by the invariants of `QueueState` does not change meanwhile.
+        send(unsafe { &*(*self.0).data });
+        self.finish(stamp);
+    }
+
+    /// # Safety
+    ///
+    /// It must be a capture buffer.
+    #[inline]
+    unsafe fn fill(self, mut stamp: Stamp, fill: impl FnOnce(&mut Plane<'_>)) {
+        // SAFETY: By the invariants the buffer is prepared, which has set this field.
         let data = unsafe { (*self.0).data };
         // INVARIANT: A prepared buffer's `data` is valid until it is done.
         let mut plane = Plane {
             rest: data,
             overflowed: false,
+            is_last: false,
             buffer: PhantomData,
         };
         fill(&mut plane);
 
         let used = data.len() - plane.rest.len();
-        // SAFETY: These fields of an active buffer are the driver's to set.
+        // SAFETY: By the invariants the buffer is active, so these fields are ours to write.
         let previous = unsafe {
             (*self.0).raw.vb2_buf.planes[0].bytesused = used as u32;
             ptr::replace(&raw mut (*self.0).filled, used)
@@ -107,7 +139,11 @@ impl Active {
             plane.repeat(0, previous - used);
         }
         stamp.error |= plane.overflowed;
-        self.finish(stamp);
+        if plane.is_last {
+            self.finish_last(stamp);
+        } else {
+            self.finish(stamp);
+        }
     }
 }
 
@@ -121,12 +157,13 @@ impl Active {
 pub struct Plane<'a> {
     rest: *mut [u8],
     overflowed: bool,
+    is_last: bool,
     /// Invariant in `'a`, so that the planes of two nested loans cannot be swapped.
     buffer: PhantomData<&'a mut &'a ()>,
 }
 
 impl Plane<'_> {
-    #[inline(always)]
+    #[inline]
     fn take(&mut self, size: usize) -> Option<*mut [u8]> {
         let Some(left) = self.rest.len().checked_sub(size) else {
             self.overflowed = true;
@@ -139,10 +176,10 @@ impl Plane<'_> {
     }
 
     /// Appends bytes. If they do not fit, the buffer is flagged as an error instead.
-    #[inline(always)]
+    #[inline]
     pub fn append(&mut self, bytes: &[u8]) {
         if let Some(room) = self.take(bytes.len()) {
-            // SAFETY: `room` is part of what was `rest`, which is ordinary memory.
+            // SAFETY: By the invariants `room`, which was part of `rest`, is valid for writes.
             unsafe { SysMem::new(room) }.copy_from_slice(bytes);
         }
     }
@@ -150,9 +187,19 @@ impl Plane<'_> {
     /// Appends `count` copies of a byte, like [`Self::append`].
     pub fn repeat(&mut self, byte: u8, count: usize) {
         if let Some(room) = self.take(count) {
-            // SAFETY: `room` is part of what was `rest`, and has `count` bytes.
+            // SAFETY: By the invariants `room`, which was part of `rest`, is valid for writes. It
+            // has `count` bytes.
             unsafe { bindings::memset(room.cast(), byte.into(), count) };
         }
+    }
+
+    /// Makes this the last buffer, with `V4L2_BUF_FLAG_LAST` and `V4L2_EVENT_EOS`.
+    ///
+    /// After it `read()` returns 0 and `VIDIOC_DQBUF` fails with `EPIPE`, until the encoder or the
+    /// stream is started again.
+    #[inline]
+    pub fn end_stream(&mut self) {
+        self.is_last = true;
     }
 }
 
@@ -161,19 +208,26 @@ pub(super) struct Fifo {
     slots: [Option<Active>; MAX_BUFFERS],
     head: usize,
     len: usize,
+    /// Counts the streams that have stopped.
+    stream: u64,
 }
 
 impl Fifo {
-    const fn new() -> Self {
+    const fn new(stream: u64) -> Self {
         Self {
             slots: [const { None }; MAX_BUFFERS],
             head: 0,
             len: 0,
+            stream,
         }
     }
 
+    /// The oldest buffer, unless `stream` has stopped.
     #[inline]
-    fn pop(&mut self) -> Option<Active> {
+    fn pop(&mut self, stream: u64) -> Option<Active> {
+        if stream != self.stream {
+            return None;
+        }
         let buffer = self.slots[self.head % MAX_BUFFERS].take()?;
         self.head = (self.head + 1) % MAX_BUFFERS;
         self.len -= 1;
@@ -187,7 +241,7 @@ impl Fifo {
     /// Returns all buffers to videobuf2.
     #[inline(never)]
     pub(super) fn give_back(mut self, state: bindings::vb2_buffer_state) {
-        while let Some(buffer) = self.pop() {
+        while let Some(buffer) = self.pop(self.stream) {
             buffer.done(state);
         }
     }
@@ -199,19 +253,19 @@ impl Fifo {
 ///
 /// An active buffer is in `fifo`, or on loan to a thread that holds one of the two locks.
 #[pin_data]
-pub(super) struct Pending {
+pub(super) struct Waiting {
     #[pin]
     loan: Mutex<()>,
     #[pin]
     fifo: SpinLockIrq<Fifo>,
 }
 
-impl Pending {
+impl Waiting {
     #[inline(never)]
     pub(super) fn new() -> Result<Arc<Self>> {
         let pending = pin_init!(Self {
-            loan <- new_mutex!((), "v4l2::Pending::loan"),
-            fifo <- new_spinlock_irq!(Fifo::new(), "v4l2::Pending::fifo"),
+            loan <- new_mutex!((), "v4l2::Waiting::loan"),
+            fifo <- new_spinlock_irq!(Fifo::new(0), "v4l2::Waiting::fifo"),
         });
         Arc::pin_init(pending, GFP_KERNEL)
     }
@@ -228,11 +282,12 @@ impl Pending {
         fifo.len += 1;
     }
 
-    /// Waits for any loan to end, and removes all buffers.
+    /// Waits for any loan to end, removes all buffers, and cuts off the stream's [`Buffers`].
     #[inline(never)]
     pub(super) fn take_all(&self) -> Fifo {
         let _loan = self.loan.lock();
-        mem::replace(&mut *self.fifo.lock(), Fifo::new())
+        let fifo = &mut *self.fifo.lock();
+        mem::replace(fifo, Fifo::new(fifo.stream + 1))
     }
 }
 
@@ -264,20 +319,64 @@ impl Direction for Output {
     const IS_OUTPUT: bool = true;
 }
 
-/// The driver's way to a queue's buffers. After streaming stops, it finds none.
+/// The driver's way to the buffers of one stream. Once that has stopped, it finds none.
 ///
 /// # Invariants
 ///
-/// The queue's direction is `D`.
-pub struct Buffers<D: Direction>(Arc<Pending>, PhantomData<D>);
+/// The direction of the queue that feeds `waiting` is `D`.
+pub struct Buffers<D: Direction> {
+    waiting: Arc<Waiting>,
+    stream: u64,
+    buffer_type: BufferType,
+    is_file_io: bool,
+    direction: PhantomData<D>,
+}
 
 impl<D: Direction> Buffers<D> {
     /// # Safety
     ///
-    /// The direction of the queue that feeds `pending` must be `D`.
-    pub(super) unsafe fn new(pending: Arc<Pending>) -> Self {
+    /// The queue's direction must be `D`.
+    pub(super) unsafe fn new(queue: &Queue) -> Self {
+        let waiting = &queue.video().waiting;
         // INVARIANT: By the safety requirement.
-        Self(pending, PhantomData)
+        Self {
+            waiting: waiting.clone(),
+            stream: waiting.fifo.lock().stream,
+            buffer_type: queue.buffer_type(),
+            is_file_io: queue.is_file_io(),
+            direction: PhantomData,
+        }
+    }
+
+    /// What the buffers hold.
+    pub fn buffer_type(&self) -> BufferType {
+        self.buffer_type
+    }
+
+    /// Whether they serve `read()` or `write()`.
+    pub fn is_file_io(&self) -> bool {
+        self.is_file_io
+    }
+
+    /// How many wait for the driver. May be called from any context.
+    pub fn waiting(&self) -> usize {
+        let fifo = self.waiting.fifo.lock();
+        usize::from(fifo.stream == self.stream) * fifo.len
+    }
+
+    /// Lends the oldest buffer under the spinlock.
+    #[inline]
+    fn lend(&self, work: impl FnOnce(Active)) -> bool {
+        let mut fifo = self.waiting.fifo.lock();
+        fifo.pop(self.stream).map(work).is_some()
+    }
+
+    /// Lends the oldest buffer under the mutex.
+    #[inline]
+    fn lend_preemptible(&self, work: impl FnOnce(Active)) -> bool {
+        let _loan = self.waiting.loan.lock();
+        let oldest = self.waiting.fifo.lock().pop(self.stream);
+        oldest.map(work).is_some()
     }
 }
 
@@ -285,37 +384,33 @@ impl Buffers<Capture> {
     /// Fills and completes the oldest buffer. Returns `false` if there is none.
     ///
     /// May be called from any context. `fill` runs with interrupts off.
-    #[inline(always)]
+    #[inline]
     pub fn fill(&self, stamp: Stamp, fill: impl FnOnce(&mut Plane<'_>)) -> bool {
-        let mut fifo = self.0.fifo.lock();
-        fifo.pop().map(|buffer| buffer.fill(stamp, fill)).is_some()
+        // SAFETY: By the invariants it is a capture buffer.
+        self.lend(|buffer| unsafe { buffer.fill(stamp, fill) })
     }
 
     /// Like [`Self::fill`], for long work. It may sleep, and so may `fill`.
+    #[inline]
     pub fn fill_preemptible(&self, stamp: Stamp, fill: impl FnOnce(&mut Plane<'_>)) -> bool {
-        let _loan = self.0.loan.lock();
-        let oldest = self.0.fifo.lock().pop();
-        oldest.map(|buffer| buffer.fill(stamp, fill)).is_some()
+        // SAFETY: By the invariants it is a capture buffer.
+        self.lend_preemptible(|buffer| unsafe { buffer.fill(stamp, fill) })
     }
 }
 
 impl Buffers<Output> {
     /// Passes the oldest frame to `send`, and completes its buffer. Returns `false` if there is
-    /// none. The frame is the private copy that [`super::Node::check_frame`] accepted.
+    /// none. The frame is the private copy that the node's `check_frame` accepted.
     ///
     /// May be called from any context. `send` runs with interrupts off.
     pub fn drain(&self, stamp: Stamp, send: impl FnOnce(&[u8])) -> bool {
-        let mut fifo = self.0.fifo.lock();
-        let Some(buffer) = fifo.pop() else {
-            return false;
-        };
-        // SAFETY: An output buffer's `data` is its own initialised copy of the frame, which only
-        // `buf_prepare` writes, and never while the buffer is active.
-        send(unsafe {
-            let data = (*buffer.0).data;
-            slice::from_raw_parts(data.cast(), data.len())
-        });
-        buffer.finish(stamp);
-        true
+        // SAFETY: By the invariants it is an output buffer.
+        self.lend(|buffer| unsafe { buffer.drain(stamp, send) })
+    }
+
+    /// Like [`Self::drain`], for long work. It may sleep, and so may `send`.
+    pub fn drain_preemptible(&self, stamp: Stamp, send: impl FnOnce(&[u8])) -> bool {
+        // SAFETY: By the invariants it is an output buffer.
+        self.lend_preemptible(|buffer| unsafe { buffer.drain(stamp, send) })
     }
 }

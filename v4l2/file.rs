@@ -1,72 +1,169 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! File handles: `struct v4l2_file_operations`.
+//! Open files: `struct v4l2_fh` and `struct v4l2_file_operations`.
+//!
+//! C header: [`include/media/v4l2-fh.h`](srctree/include/media/v4l2-fh.h)
 
 use super::{
     bindings,
-    buffers::Direction,
-    file_io::Caller,
-    node::{
-        Node,
-        VideoDevice, //
-    }, //
+    file_io::{
+        self,
+        Caller, //
+    },
+    instance::Instance,
+    node::Node,
+    video_device::VideoDevice,
+    workarounds::EventGate, //
 };
 use core::{
     marker::PhantomData,
     mem, //
 };
 use kernel::{
+    error::from_result,
     module::this_module,
-    prelude::*, //
+    prelude::*,
+    sync::atomic::Relaxed,
+    types::Opaque, //
 };
 
-/// # Safety
-///
-/// `file` must be an open file of a node.
-unsafe fn caller(file: *mut bindings::file) -> Caller {
-    // SAFETY: The file is valid. `fcntl()` may change the flags, so they are read once.
-    let (handle, flags) = unsafe {
-        (
-            (*file).private_data,
-            (&raw const (*file).f_flags).read_volatile(),
-        )
-    };
-    Caller {
-        handle,
-        nonblocking: flags & bindings::O_NONBLOCK != 0,
+/// How long `close()` waits for a frame to go out before it lets the process go, if that has a
+/// signal to handle or is exiting. A driver may hold frames back for any time.
+const PATIENCE_MS: u32 = 1000;
+
+/// What a file's `private_data` points to, from [`open`] until [`FileOps::release`].
+#[pin_data]
+#[repr(C)]
+struct Handle {
+    /// First, since the core takes `private_data` for a pointer to it.
+    #[pin]
+    raw: Opaque<bindings::v4l2_fh>,
+    #[pin]
+    events: EventGate,
+}
+
+impl Caller {
+    /// # Safety
+    ///
+    /// `file` must be valid.
+    #[inline]
+    pub(super) unsafe fn of(file: *mut bindings::file) -> Self {
+        // SAFETY: By the safety requirement. `fcntl()` may change the flags, so they are read once.
+        let (handle, flags) = unsafe {
+            (
+                (*file).private_data,
+                (&raw const (*file).f_flags).read_volatile(),
+            )
+        };
+        Self {
+            handle,
+            nonblocking: flags & bindings::O_NONBLOCK != 0,
+        }
     }
 }
 
-/// Whether the present process is being torn down by a signal, which is then no longer pending.
-fn is_killed() -> bool {
+/// Whether the present process is exiting, and whether a signal, no longer pending, made it.
+fn exit_state() -> (bool, bool) {
     const SIGNAL_NUMBER: c_int = 0x7f;
 
-    // SAFETY: The present task and its `signal` are valid. Both fields are read once, since other
-    // threads may write them.
-    let (flags, code) = unsafe {
-        let signal = (*current!().as_ptr()).signal;
+    let task = current!().as_ptr();
+    // SAFETY: The present task and its `signal` are valid while it runs. Only it writes its own
+    // flags. Other threads may write the other two fields, so they are read once.
+    let (flags, group_flags, code) = unsafe {
+        let signal = (*task).signal;
         (
+            (*task).flags,
             (&raw const (*signal).flags).read_volatile(),
             (&raw const (*signal).group_exit_code).read_volatile(),
         )
     };
-    flags & bindings::SIGNAL_GROUP_EXIT != 0 && code & SIGNAL_NUMBER != 0
+    (
+        flags & bindings::PF_EXITING != 0,
+        group_flags & bindings::SIGNAL_GROUP_EXIT != 0 && code & SIGNAL_NUMBER != 0,
+    )
 }
 
-/// The callbacks. The V4L2 core calls each without the device's lock, for an open file of a node
-/// of type `N`; that is their safety requirement.
+/// Waits until what `write()` has accepted has gone out, or the process is killed.
+fn drain(node: &VideoDevice) {
+    let (is_exiting, is_killed) = exit_state();
+    if is_killed {
+        return;
+    }
+    // SAFETY: By the invariants of `VideoDevice` it has a queue, whose counter needs no lock.
+    let left = || unsafe { bindings::rust_v4l2_undrained(node.as_raw()) };
+    loop {
+        let before = left();
+        // SAFETY: By the invariants of `VideoDevice` it has a queue, and waiting needs no lock.
+        let time_left = unsafe { bindings::rust_v4l2_wait_for_drain(node.as_raw(), PATIENCE_MS) };
+        if time_left != 0 || (left() == before && (is_exiting || current!().signal_pending())) {
+            return;
+        }
+    }
+}
+
+/// # Safety
+///
+/// Only the V4L2 core may call this, for a new file of a [`VideoDevice`] that it holds.
+unsafe extern "C" fn open(file: *mut bindings::file) -> c_int {
+    // SAFETY: By the safety requirement the core holds the node.
+    let node = unsafe { VideoDevice::from_file(file) };
+    from_result(|| {
+        let handle = pin_init!(Handle {
+            raw <- pin_init::init_zeroed(),
+            events <- EventGate::new(),
+        });
+        let handle: Pin<KBox<Handle>> = KBox::pin_init(handle, GFP_KERNEL)?;
+        // SAFETY: The handle is not moved: it stays in its box until `release` frees it. Adding it
+        // makes it the file's `private_data`.
+        unsafe {
+            let handle = KBox::into_raw(Pin::into_inner_unchecked(handle)).cast();
+            bindings::v4l2_fh_init(handle, node.as_raw());
+            bindings::v4l2_fh_add(handle, file);
+        }
+        node.open_files.add(1, Relaxed);
+        Ok(0)
+    })
+}
+
+/// # Safety
+///
+/// Only the V4L2 core may call this, for a file that [`open`] has opened.
+unsafe extern "C" fn ioctl(
+    file: *mut bindings::file,
+    command: c_uint,
+    argument: c_ulong,
+) -> c_long {
+    // SAFETY: By the safety requirement the file is open during the call, so its node is alive and
+    // its `private_data` is a `Handle`.
+    let (node, handle) = unsafe {
+        (
+            VideoDevice::from_file(file),
+            &*(*file).private_data.cast::<Handle>(),
+        )
+    };
+    // SAFETY: The file is open, and the gate is that of its handle.
+    let result = unsafe { handle.events.ioctl(file, command, argument) };
+    // INVARIANT: The core has taken and dropped the node's lock.
+    node.stop_if_unplugged();
+    result
+}
+
+/// The callbacks that depend on the driver.
+///
+/// Their common safety requirement is that only the V4L2 core calls them, through
+/// [`Self::VTABLE`]. It holds no lock, and passes a file that [`open`] has opened.
 pub(super) struct FileOps<N: Node>(PhantomData<N>);
 
 impl<N: Node> FileOps<N> {
-    const IS_OUTPUT: bool = <N::Direction>::IS_OUTPUT;
+    const IS_OUTPUT: bool = Instance::<N>::IS_OUTPUT;
 
     pub(super) const VTABLE: bindings::v4l2_file_operations = bindings::v4l2_file_operations {
         owner: this_module::<N::OwnerModule>().as_ptr(),
-        open: Some(bindings::v4l2_fh_open),
+        open: Some(open),
         release: Some(Self::release),
-        unlocked_ioctl: Some(Self::ioctl),
+        unlocked_ioctl: Some(ioctl),
         mmap: Some(bindings::vb2_fop_mmap),
-        poll: Some(Self::poll),
+        poll: Some(poll),
         read: if Self::IS_OUTPUT {
             None
         } else {
@@ -83,96 +180,53 @@ impl<N: Node> FileOps<N> {
 
     /// # Safety
     ///
+    /// `file` must have come through [`Self::VTABLE`], in a call that lasts for `'a`.
+    #[inline]
+    unsafe fn parts<'a>(file: *mut bindings::file) -> (&'a Instance<N>, Caller) {
+        // SAFETY: The core holds the file and its node during a call. By the invariants of
+        // `Instance`, only an `Instance<N>` has this table.
+        unsafe {
+            let node = Instance::from_video(VideoDevice::from_file(file));
+            (node, Caller::of(file))
+        }
+    }
+
+    /// # Safety
+    ///
     /// See [`FileOps`].
     unsafe extern "C" fn release(file: *mut bindings::file) -> c_int {
-        // SAFETY: The file stays open until the core drops the node, after this call.
-        let (node, caller) = unsafe { (VideoDevice::<N>::from_file(file), caller(file)) };
+        // SAFETY: The file came through this table, and the core drops the node after the call.
+        let (node, caller) = unsafe { Self::parts(file) };
+        let open_files = &node.video.open_files;
 
-        if Self::IS_OUTPUT && node.with_lock(|node| node.has_file_io(caller)) && !is_killed() {
-            // What `write()` accepted must go out. An unplug returns the buffers too.
-            // SAFETY: The queue is valid, and its counter and wait queue need no lock.
-            unsafe { bindings::rust_vb2_wait_for_buffers_killable(node.raw_queue()) };
+        let has_written = node.with_lock(|node| {
+            if open_files.fetch_sub(1, Relaxed) == 1 {
+                node.state().node.last_close();
+            }
+            Self::IS_OUTPUT && node.has_file_io(caller)
+        });
+        if has_written {
+            drain(&node.video);
         }
 
         node.with_lock(|node| {
             if node.owner() == caller.handle || node.has_file_io(caller) {
-                node.release_queue();
+                node.release();
             }
-            // SAFETY: `open` made the handle, which is not used after this. The default type is
-            // the node's, and can be selected since the last file took any buffers with it.
-            unsafe {
-                if bindings::v4l2_fh_is_singular(caller.handle.cast()) != 0 {
-                    let _ = node.select(VideoDevice::<N>::DEFAULT_TYPE);
-                }
-                bindings::v4l2_fh_release(file)
+            if open_files.load(Relaxed) == 0 {
+                // It fails only if another file that is being closed has yet to get here.
+                // SAFETY: This is the type that the queue began with.
+                let _ = unsafe { node.select(N::BUFFER_TYPE) };
             }
-        })
-    }
+        });
 
-    /// # Safety
-    ///
-    /// See [`FileOps`].
-    unsafe extern "C" fn ioctl(
-        file: *mut bindings::file,
-        command: c_uint,
-        argument: c_ulong,
-    ) -> c_long {
-        // SAFETY: The file is open, and the translation touches no memory of ours.
-        let (node, caller, native) = unsafe {
-            (
-                VideoDevice::<N>::from_file(file),
-                caller(file),
-                bindings::v4l2_translate_cmd(command),
-            )
-        };
-        if native == bindings::RUST_VIDIOC_DQEVENT && !Self::IS_OUTPUT && !caller.nonblocking {
-            let (handle, to) = (caller.handle.cast(), UserPtr::from_addr(argument));
-            if command == native {
-                // SAFETY: `open` made the handle.
-                let result = unsafe { node.dequeue_event(handle, to) };
-                return result.map_or_else(|error| error.to_errno() as c_long, |()| 0);
-            }
-            // Only the core knows the layouts of 32-bit callers, so it dequeues for them.
-            // SAFETY: `open` made the handle.
-            if let Err(error) = unsafe { node.wait_for_event(handle) } {
-                return error.to_errno() as c_long;
-            }
+        // SAFETY: `open` made the handle from a box, and nothing uses a released file.
+        unsafe {
+            bindings::v4l2_fh_del(caller.handle.cast(), file);
+            bindings::v4l2_fh_exit(caller.handle.cast());
+            drop(KBox::from_raw(caller.handle.cast::<Handle>()));
         }
-        // SAFETY: These are the callback's own arguments.
-        unsafe { bindings::video_ioctl2(file, command, argument) }
-    }
-
-    /// # Safety
-    ///
-    /// See [`FileOps`].
-    unsafe extern "C" fn poll(
-        file: *mut bindings::file,
-        table: *mut bindings::poll_table_struct,
-    ) -> bindings::__poll_t {
-        let ready = if Self::IS_OUTPUT {
-            bindings::POLLOUT | bindings::POLLWRNORM
-        } else {
-            bindings::POLLIN | bindings::POLLRDNORM
-        };
-        // SAFETY: The file is open, and the table is null or valid.
-        let (node, caller, wants_io) = unsafe {
-            let wants_io = table.is_null() || (*table)._key & ready != 0;
-            (VideoDevice::<N>::from_file(file), caller(file), wants_io)
-        };
-
-        node.with_lock(|node| {
-            if wants_io {
-                // After a failure the queue does not stream, which videobuf2 reports as an error.
-                let _ = node.start_file_io(caller);
-            }
-            // SAFETY: The queue is locked, and the other arguments are the core's.
-            let events = unsafe { bindings::vb2_poll(node.node.raw_queue(), file, table) };
-            if wants_io && node.has_buffer_at_hand() {
-                events | ready
-            } else {
-                events
-            }
-        })
+        0
     }
 
     /// # Safety
@@ -184,10 +238,19 @@ impl<N: Node> FileOps<N> {
         size: usize,
         _: *mut bindings::loff_t,
     ) -> isize {
-        // SAFETY: The file is open.
-        let (node, caller) = unsafe { (VideoDevice::<N>::from_file(file), caller(file)) };
+        // SAFETY: The file came through this table, and the result is used only in this call.
+        let (node, caller) = unsafe { Self::parts(file) };
         let to = UserPtr::from_ptr(to.cast());
-        Self::transferred(node, node.with_lock(|node| node.read(caller, to, size)))
+        if size == 0 {
+            return 0;
+        }
+        returned(file_io::transfer(to, true, || {
+            node.with_lock(|node| {
+                node.check_access(caller)?;
+                node.present_layout()?.check_read(size)?;
+                node.read(caller, to, size)
+            })
+        }))
     }
 
     /// # Safety
@@ -199,16 +262,57 @@ impl<N: Node> FileOps<N> {
         size: usize,
         _: *mut bindings::loff_t,
     ) -> isize {
-        // SAFETY: The file is open.
-        let (node, caller) = unsafe { (VideoDevice::<N>::from_file(file), caller(file)) };
+        // SAFETY: The file came through this table, and the result is used only in this call.
+        let (node, caller) = unsafe { Self::parts(file) };
         let from = UserPtr::from_ptr(from.cast_mut().cast());
-        Self::transferred(node, node.with_lock(|node| node.write(caller, from, size)))
-    }
-
-    fn transferred(node: &VideoDevice<N>, result: Result<usize>) -> isize {
-        match result {
-            Ok(size) => size as isize,
-            Err(error) => node.blame_unplug(error).to_errno() as isize,
+        if size == 0 {
+            return 0;
         }
+        returned(file_io::transfer(from, false, || {
+            node.with_lock(|node| {
+                node.check_access(caller)?;
+                node.check_size(size)?;
+                node.write(caller, from, size)
+            })
+        }))
     }
+}
+
+fn returned(result: Result<usize>) -> isize {
+    result.map_or_else(|error| error.to_errno() as isize, |size| size as isize)
+}
+
+/// # Safety
+///
+/// Only the V4L2 core may call this, for a file that [`open`] has opened.
+unsafe extern "C" fn poll(
+    file: *mut bindings::file,
+    table: *mut bindings::poll_table_struct,
+) -> bindings::__poll_t {
+    // SAFETY: By the safety requirement the file is open during the call. The VFS passes a table
+    // that is null or valid.
+    let (node, caller, wanted) = unsafe {
+        let wanted = if table.is_null() { !0 } else { (*table)._key };
+        (VideoDevice::from_file(file), Caller::of(file), wanted)
+    };
+
+    node.with_lock(|queue| {
+        let ready = if queue.buffer_type().is_output() {
+            bindings::POLLOUT | bindings::POLLWRNORM
+        } else {
+            bindings::POLLIN | bindings::POLLRDNORM
+        };
+        let wants_io = wanted & ready != 0;
+        if wants_io {
+            // After a failure the queue does not stream, which videobuf2 reports as an error.
+            let _ = queue.start_file_io(caller);
+        }
+        // SAFETY: The queue is locked, the file has a `v4l2_fh`, and the table is null or valid.
+        let events = unsafe { bindings::vb2_poll(queue.as_raw(), file, table) };
+        if wants_io && queue.has_buffer_at_hand() {
+            events | ready
+        } else {
+            events
+        }
+    })
 }

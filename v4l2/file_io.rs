@@ -4,26 +4,21 @@
 //!
 //! videobuf2's own cannot keep to one frame a call: it splits and merges frames, hides the size of
 //! a write from `buf_prepare`, and sends a refused frame with the next call.
+//!
+//! A page fault can take for ever, so none is served under the node's lock. A copy that would fault
+//! fails instead, and is repeated once the pages have been brought in without the lock.
+//!
+//! C header: [`include/media/videobuf2-core.h`](srctree/include/media/videobuf2-core.h)
 
 use super::{
     bindings,
-    buffers::{
-        Buffer,
-        Direction, //
-    },
-    node::{
-        LockedNode,
-        Node, //
-    }, //
+    queue::Queue, //
 };
 use core::ptr;
 use kernel::{
     error::to_result,
     prelude::*, //
 };
-
-/// The frames that a reader may fall behind, or a writer run ahead.
-pub const FILE_IO_DEPTH: u32 = 16;
 
 /// An open file, as far as I/O is concerned.
 #[derive(Clone, Copy)]
@@ -33,10 +28,18 @@ pub(super) struct Caller {
     pub(super) nonblocking: bool,
 }
 
+/// How an attempt to read or write ended, if not in an error.
+pub(super) enum Transfer {
+    /// This many bytes were copied.
+    Done(usize),
+    /// Nothing was lost, but this many bytes of the caller's memory must be brought in first.
+    Absent(usize),
+}
+
 /// The state of a queue that `read()` or `write()` has taken.
 ///
-/// While it exists, the queue streams, has the MMAP buffers `0..count`, and has an owner that is
-/// no file, so that every buffer ioctl fails with `EBUSY`.
+/// While it exists, the queue has the MMAP buffers `0..count`, and an owner that is no file, so
+/// that every buffer ioctl fails with `EBUSY`.
 #[derive(Clone, Copy)]
 pub(super) struct FileIo {
     handle: *mut c_void,
@@ -47,187 +50,209 @@ pub(super) struct FileIo {
     current: Option<(u32, usize)>,
 }
 
-impl<N: Node> LockedNode<'_, N> {
-    /// Whether the file is reading or writing.
+impl Queue {
+    fn file_io(&self) -> Option<FileIo> {
+        self.video().state.file_io.get()
+    }
+
+    fn change_file_io<T>(&self, change: impl FnOnce(&mut FileIo) -> T) -> Result<T> {
+        let mut io = self.file_io().ok_or(ENODEV)?;
+        let result = change(&mut io);
+        self.video().state.file_io.set(Some(io));
+        Ok(result)
+    }
+
+    /// Whether any file is reading or writing.
+    pub(super) fn is_file_io(&self) -> bool {
+        self.file_io().is_some()
+    }
+
+    /// Whether this file is reading or writing.
     pub(super) fn has_file_io(&self, caller: Caller) -> bool {
-        self.state()
-            .file_io
-            .get()
-            .is_some_and(|io| io.handle == caller.handle)
+        self.file_io().is_some_and(|io| io.handle == caller.handle)
     }
 
     /// Whether a call would find a buffer without asking the queue.
     pub(super) fn has_buffer_at_hand(&self) -> bool {
-        let io = self.state().file_io.get();
+        let io = self.file_io();
         io.is_some_and(|io| io.current.is_some() || io.unused < io.count)
     }
 
-    fn check_access(&self, caller: Caller) -> Result {
-        if self.has_buffers() && !self.has_file_io(caller) {
+    pub(super) fn check_access(&self, caller: Caller) -> Result {
+        if !self.has_file_io(caller) && self.has_buffers() {
             return Err(EBUSY);
         }
         Ok(())
     }
 
-    /// Takes the queue for the file and starts streaming, unless it has buffers.
-    pub(super) fn start_file_io(&self, caller: Caller) -> Result {
+    /// Takes the queue for the file and starts streaming. Returns `false` if it has buffers.
+    pub(super) fn start_file_io(&self, caller: Caller) -> Result<bool> {
         if self.has_buffers() {
-            return Ok(());
+            return Ok(false);
         }
+        self.start_afresh(caller).inspect_err(|_| self.release())?;
+        Ok(true)
+    }
 
-        let queue = self.node.raw_queue();
-        let mut count = FILE_IO_DEPTH;
-        // SAFETY: The queue is valid and locked.
+    #[inline(never)]
+    fn start_afresh(&self, caller: Caller) -> Result {
+        let (queue, buffer_type) = (self.as_raw(), self.buffer_type());
+        let mut count = self.video().limits.file_io_depth;
+        // SAFETY: By the invariants of `Queue` it is valid and locked.
         to_result(unsafe {
             bindings::vb2_core_reqbufs(queue, bindings::vb2_memory_VB2_MEMORY_MMAP, 0, &mut count)
         })?;
 
-        let unused = if <N::Direction>::IS_OUTPUT { 0 } else { count };
-        (0..unused)
-            .try_for_each(|index| self.enqueue(index, 0))
-            .and_then(|()| {
-                // SAFETY: The queue is valid and locked.
-                to_result(unsafe { bindings::vb2_core_streamon(queue, self.buffer_type().0) })
-            })
-            .inspect_err(|_| self.release_queue())?;
-
+        let unused = if buffer_type.is_output() { 0 } else { count };
         self.set_owner(queue.cast());
-        self.state().file_io.set(Some(FileIo {
+        self.video().state.file_io.set(Some(FileIo {
             handle: caller.handle,
             count,
             unused,
             current: None,
         }));
-        Ok(())
-    }
-
-    fn buffer(&self, index: u32) -> Result<*mut bindings::vb2_buffer> {
-        // SAFETY: The queue is valid and locked.
-        let buffer = unsafe { bindings::rust_vb2_get_buffer(self.node.raw_queue(), index) };
-        if buffer.is_null() {
-            return Err(EINVAL);
-        }
-        Ok(buffer)
+        (0..unused).try_for_each(|index| self.enqueue(index, 0))?;
+        // SAFETY: By the invariants of `Queue` it is valid and locked.
+        to_result(unsafe { bindings::vb2_core_streamon(queue, buffer_type.0) })
     }
 
     fn enqueue(&self, index: u32, used: usize) -> Result {
         let buffer = self.buffer(index)?;
-        // SAFETY: The queue is locked, and the buffer is one of its `Buffer`s. Preparing it takes
-        // the payload from the plane that `VIDIOC_QBUF` would have filled in.
+        // SAFETY: The queue is locked, and the buffer is one of its own that is not queued.
+        // Preparing it takes the payload from the plane that `VIDIOC_QBUF` would have filled in.
         to_result(unsafe {
-            (*buffer.cast::<Buffer>()).raw.planes[0].bytesused = used as u32;
-            bindings::vb2_core_qbuf(
-                self.node.raw_queue(),
-                buffer,
-                ptr::null_mut(),
-                ptr::null_mut(),
-            )
+            (*buffer).raw.planes[0].bytesused = used as u32;
+            let none = ptr::null_mut();
+            bindings::vb2_core_qbuf(self.as_raw(), buffer.cast(), none, none.cast())
         })
-    }
-
-    fn change_file_io<T>(&self, change: impl FnOnce(&mut FileIo) -> T) -> Result<T> {
-        let mut io = self.state().file_io.get().ok_or(ENODEV)?;
-        let result = change(&mut io);
-        self.state().file_io.set(Some(io));
-        Ok(result)
     }
 
     /// The buffer to read or write, and the offset into it. It stays current until it is queued,
     /// so a failed call loses nothing. Waiting for it drops the lock.
     fn current_buffer(&self, caller: Caller) -> Result<(u32, usize)> {
-        let at_hand = self.change_file_io(|io| {
-            if io.current.is_none() && io.unused < io.count {
-                io.current = Some((io.unused, 0));
-                io.unused += 1;
+        self.wait_for_buffer(caller.nonblocking, || {
+            let mut io = self.file_io().ok_or(ENODEV)?;
+            if let Some(current) = io.current {
+                return Ok(current);
             }
-            io.current
-        })?;
-        if let Some(current) = at_hand {
-            return Ok(current);
-        }
-
-        let mut index = 0;
-        // SAFETY: The queue is valid and locked. No pointer to a buffer is kept across the wait.
-        to_result(unsafe {
-            bindings::vb2_core_dqbuf(
-                self.node.raw_queue(),
-                &mut index,
-                ptr::null_mut(),
-                caller.nonblocking,
-            )
-        })?;
-        self.change_file_io(|io| *io.current.insert((index, 0)))
+            let mut index = io.unused;
+            if io.unused < io.count {
+                io.unused += 1;
+            } else {
+                // SAFETY: By the invariants of `Queue` it is valid and locked.
+                to_result(unsafe {
+                    bindings::vb2_core_dqbuf(self.as_raw(), &mut index, ptr::null_mut(), true)
+                })?;
+            }
+            io.current = Some((index, 0));
+            self.video().state.file_io.set(Some(io));
+            Ok((index, 0))
+        })
     }
 
-    /// The start of a buffer's plane, which has room for a frame, and its payload.
-    fn plane(&self, index: u32) -> Result<(*mut u8, usize)> {
+    /// The start of a buffer's plane, which has room for a frame, its payload, and its flags.
+    fn plane(&self, index: u32) -> Result<(*mut u8, usize, u32)> {
         let buffer = self.buffer(index)?;
         // SAFETY: The queue is locked, and the buffer is one of its own that is not active.
         Ok(unsafe {
             (
-                bindings::vb2_plane_vaddr(buffer, 0).cast(),
-                (*buffer).planes[0].bytesused as usize,
+                bindings::vb2_plane_vaddr(buffer.cast(), 0).cast(),
+                (*buffer).raw.vb2_buf.planes[0].bytesused as usize,
+                (*buffer).raw.flags,
             )
         })
     }
 
-    /// Reads from one frame. A VBI frame must be taken whole, while video is a byte stream.
-    pub(super) fn read(&self, caller: Caller, to: UserPtr, size: usize) -> Result<usize> {
-        self.check_access(caller)?;
-        if !N::HAS_VIDEO_FORMAT && size < self.frame_size()? {
-            return Err(EINVAL);
+    /// Reads from one frame, or nothing at the end of the stream.
+    pub(super) fn read(&self, caller: Caller, to: UserPtr, size: usize) -> Result<Transfer> {
+        // Whether a frame arrives within the call that starts the stream is chance, which a caller
+        // that does not wait must not see.
+        if self.start_file_io(caller)? && caller.nonblocking {
+            return Err(EAGAIN);
         }
-        if size == 0 {
-            return Ok(0);
-        }
-        self.start_file_io(caller)?;
+        // The format may have changed before the buffers fixed it.
+        self.layout().check_read(size)?;
 
-        let (index, offset) = self.current_buffer(caller)?;
-        let (plane, used) = self.plane(index)?;
-        let size = size.min(used - offset);
-        // SAFETY: The range is within the payload, which is within the plane. `copy_to_user`
-        // checks the destination, and does not mind that a mapping may change the source.
-        if unsafe { bindings::copy_to_user(to.as_mut_ptr(), plane.add(offset).cast(), size) } != 0 {
-            return Err(EFAULT);
-        }
-
-        if offset + size < used {
-            self.change_file_io(|io| io.current = Some((index, offset + size)))?;
-        } else {
-            self.enqueue(index, 0)?;
-            self.change_file_io(|io| io.current = None)?;
-        }
-        Ok(size)
-    }
-
-    /// Queues one frame. A first call that fails leaves the queue free, as it found it.
-    pub(super) fn write(&self, caller: Caller, from: UserPtr, size: usize) -> Result<usize> {
-        self.check_access(caller)?;
-        self.check_size(size)?;
-
-        let is_first = !self.has_buffers();
-        self.start_file_io(caller)?;
-        self.write_frame(caller, from, size).inspect_err(|_| {
-            if is_first {
-                self.release_queue();
+        loop {
+            let (index, offset) = match self.current_buffer(caller) {
+                Err(error) if error == EPIPE => return Ok(Transfer::Done(0)),
+                current => current?,
+            };
+            let (plane, used, flags) = self.plane(index)?;
+            let size = size.min(used - offset);
+            // SAFETY: The range is within the payload, which is within the plane. The call checks
+            // the destination, and does not mind that a mapping may change the source.
+            if unsafe {
+                bindings::copy_to_user_nofault(to.as_mut_ptr(), plane.add(offset).cast(), size)
+            } != 0
+            {
+                return Ok(Transfer::Absent(size));
             }
-        })
+
+            if offset + size < used {
+                self.change_file_io(|io| io.current = Some((index, offset + size)))?;
+            } else {
+                if flags & bindings::V4L2_BUF_FLAG_LAST != 0 {
+                    self.set_ended(true);
+                }
+                self.enqueue(index, 0)?;
+                self.change_file_io(|io| io.current = None)?;
+            }
+            // An empty frame is not the end of the file.
+            if size != 0 {
+                return Ok(Transfer::Done(size));
+            }
+        }
     }
 
-    fn write_frame(&self, caller: Caller, from: UserPtr, size: usize) -> Result<usize> {
+    /// Queues one frame. A first call that queues none leaves the queue free, as it found it.
+    pub(super) fn write(&self, caller: Caller, from: UserPtr, size: usize) -> Result<Transfer> {
+        let is_first = self.start_file_io(caller)?;
+        let result = self.write_frame(caller, from, size);
+        if is_first && !matches!(result, Ok(Transfer::Done(_))) {
+            self.release();
+        }
+        result
+    }
+
+    fn write_frame(&self, caller: Caller, from: UserPtr, size: usize) -> Result<Transfer> {
         let (index, _) = self.current_buffer(caller)?;
-        let (plane, _) = self.plane(index)?;
-        if size > self.frame_size()? {
+        let (plane, ..) = self.plane(index)?;
+        if size > self.layout().frame_size {
             return Err(EINVAL);
         }
-        // SAFETY: The plane has room for a frame. `copy_from_user` checks the source, and does not
-        // mind that a mapping may change the destination.
-        if unsafe { bindings::copy_from_user(plane.cast(), from.as_const_ptr(), size) } != 0 {
-            return Err(EFAULT);
+        // SAFETY: The plane has room for a frame, and so for `size` bytes. The call checks the
+        // source, and does not mind that a mapping may change the destination.
+        if unsafe { bindings::copy_from_user_nofault(plane.cast(), from.as_const_ptr(), size) } != 0
+        {
+            return Ok(Transfer::Absent(size));
         }
 
         self.enqueue(index, size)?;
         self.change_file_io(|io| io.current = None)?;
-        Ok(size)
+        Ok(Transfer::Done(size))
+    }
+}
+
+/// Repeats `attempt`, which takes the node's lock, until the memory at `address` is there.
+#[inline]
+pub(super) fn transfer(
+    address: UserPtr,
+    for_writing: bool,
+    mut attempt: impl FnMut() -> Result<Transfer>,
+) -> Result<usize> {
+    loop {
+        let size = match attempt()? {
+            Transfer::Done(size) => return Ok(size),
+            Transfer::Absent(size) => size,
+        };
+        // SAFETY: The call checks the address, and writes only where `read()` is about to.
+        if !unsafe { bindings::rust_v4l2_fault_in(address.as_mut_ptr(), size, for_writing) } {
+            return Err(EFAULT);
+        }
+        // Another thread may keep taking the pages away.
+        if current!().signal_pending() {
+            return Err(ERESTARTSYS);
+        }
     }
 }

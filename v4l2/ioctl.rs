@@ -1,20 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! `struct v4l2_ioctl_ops`.
+//!
+//! Most entries are safe functions, which the three adapters here turn into C callbacks.
+//!
+//! C header: [`include/media/v4l2-ioctl.h`](srctree/include/media/v4l2-ioctl.h)
 
 mod device;
 mod events;
 mod format;
 mod streaming;
+mod tuner;
 
 use super::{
     bindings,
-    buffers::Direction,
-    node::{
-        LockedNode,
-        Node,
-        VideoDevice, //
-    }, //
+    device::Shared,
+    driver::Driver,
+    instance::{
+        Instance,
+        LockedNode, //
+    },
+    node::Node,
+    queue::Queue,
+    video_device::VideoDevice, //
 };
 use core::{
     marker::PhantomData,
@@ -25,98 +33,168 @@ use kernel::{
     prelude::*, //
 };
 
-/// The callbacks.
+/// The table of a node of type `N`.
 ///
-/// Their common safety requirement is that only `video_ioctl2` calls them, through
-/// [`Self::VTABLE`]. It holds the device's lock, passes an open file of a node of type `N` and its
-/// own initialised copy of the argument, and has checked that any buffer type is one of the node's.
+/// The common safety requirement of its callbacks is that only `video_ioctl2` calls them, for an
+/// `Instance<N>`. It holds the node's lock, and passes an open file and its own initialised copy of
+/// the argument. Before a format or buffer ioctl it checks that the type is one of the node's.
 pub(super) struct IoctlOps<N: Node>(PhantomData<N>);
 
-/// `Some(callback)` if the node has the feature.
-macro_rules! when {
-    ($condition:expr, $callback:expr) => {
-        if $condition {
-            Some($callback)
-        } else {
-            None
+impl<N: Node> IoctlOps<N> {
+    pub(super) const VTABLE: bindings::v4l2_ioctl_ops = {
+        use self::format::{
+            GET,
+            SET,
+            TRY, //
+        };
+
+        let tx = Instance::<N>::IS_OUTPUT;
+        let rx = !tx;
+        let (video, raw, sliced) = (N::HAS_VIDEO_FORMAT, N::HAS_RAW_FORMAT, N::HAS_SLICED_FORMAT);
+        let (standard, detection) = (N::Driver::STANDARDS != 0, N::Driver::HAS_DETECT_STANDARD);
+        let (input, output) = (rx && N::Driver::HAS_INPUT, tx && N::Driver::HAS_OUTPUT);
+        let (audio, tuner) = (rx && N::Driver::HAS_AUDIO_INPUT, rx && N::Driver::HAS_TUNER);
+        let (encoder, events) = (N::HAS_ENCODER_COMMAND, rx || N::SHOWS_CONTROLS);
+
+        /// The entry for a method of the device or of the node, if the node has the feature.
+        macro_rules! entry {
+            ($feature:expr, $adapter:ident, device.$($method:tt)+) => {
+                entry!($feature, $adapter(Shared::<N::Driver>::$($method)+))
+            };
+            ($feature:expr, $adapter:ident, node.$($method:tt)+) => {
+                entry!($feature, $adapter(LockedNode::<N>::$($method)+))
+            };
+            ($feature:expr, $callback:expr) => {
+                if $feature { Some($callback) } else { None }
+            };
+        }
+
+        bindings::v4l2_ioctl_ops {
+            vidioc_querycap: entry!(true, by_mut, device.query_capabilities),
+            vidioc_log_status: Some(device::log_status::<N::Driver>),
+            vidioc_g_std: entry!(standard, by_mut, device.get_standard),
+            vidioc_s_std: entry!(standard, by_value, device.set_standard),
+            vidioc_querystd: entry!(rx && detection, by_mut, device.query_standard),
+            vidioc_enum_input: entry!(input, by_mut, device.enumerate_input),
+            vidioc_g_input: entry!(input, by_mut, device.get_input),
+            vidioc_s_input: entry!(input, by_value, device.set_input),
+            vidioc_enum_output: entry!(output, by_mut, device.enumerate_output),
+            vidioc_g_output: entry!(output, by_mut, device.get_output),
+            vidioc_s_output: entry!(output, by_value, device.set_output),
+            vidioc_enumaudio: entry!(audio, by_mut, device.enumerate_audio),
+            vidioc_g_audio: entry!(audio, by_mut, device.get_audio),
+            vidioc_s_audio: entry!(audio, by_ref, device.set_audio),
+            vidioc_g_tuner: entry!(tuner, by_mut, device.get_tuner),
+            vidioc_s_tuner: entry!(tuner, by_ref, device.set_tuner),
+            vidioc_g_frequency: entry!(tuner, by_mut, device.get_frequency),
+            vidioc_s_frequency: entry!(tuner, by_ref, device.set_frequency),
+            vidioc_subscribe_event: entry!(events, events::subscribe::<N>),
+            vidioc_unsubscribe_event: entry!(events, bindings::v4l2_event_unsubscribe),
+
+            vidioc_enum_fmt_vid_cap: entry!(video, by_mut, node.enumerate_format),
+            vidioc_enum_framesizes: entry!(N::HAS_FRAME_SIZE, by_mut, node.enumerate_size),
+            vidioc_enum_frameintervals: entry!(
+                N::HAS_FRAME_INTERVAL,
+                by_mut,
+                node.enumerate_interval
+            ),
+            vidioc_g_parm: entry!(N::HAS_INTERVAL, by_mut, node.parameters::<GET>),
+            vidioc_s_parm: entry!(N::HAS_INTERVAL, by_mut, node.parameters::<SET>),
+            vidioc_g_fmt_vid_cap: entry!(video, by_mut, node.video_format::<GET>),
+            vidioc_try_fmt_vid_cap: entry!(video, by_mut, node.video_format::<TRY>),
+            vidioc_s_fmt_vid_cap: entry!(video, by_mut, node.video_format::<SET>),
+            vidioc_g_fmt_vbi_cap: entry!(raw && rx, by_mut, node.raw_format::<GET>),
+            vidioc_try_fmt_vbi_cap: entry!(raw && rx, by_mut, node.raw_format::<TRY>),
+            vidioc_s_fmt_vbi_cap: entry!(raw && rx, by_mut, node.raw_format::<SET>),
+            vidioc_g_fmt_vbi_out: entry!(raw && tx, by_mut, node.raw_format::<GET>),
+            vidioc_try_fmt_vbi_out: entry!(raw && tx, by_mut, node.raw_format::<TRY>),
+            vidioc_s_fmt_vbi_out: entry!(raw && tx, by_mut, node.raw_format::<SET>),
+            vidioc_g_fmt_sliced_vbi_cap: entry!(sliced && rx, by_mut, node.sliced_format::<GET>),
+            vidioc_try_fmt_sliced_vbi_cap: entry!(sliced && rx, by_mut, node.sliced_format::<TRY>),
+            vidioc_s_fmt_sliced_vbi_cap: entry!(sliced && rx, by_mut, node.sliced_format::<SET>),
+            vidioc_g_fmt_sliced_vbi_out: entry!(sliced && tx, by_mut, node.sliced_format::<GET>),
+            vidioc_try_fmt_sliced_vbi_out: entry!(sliced && tx, by_mut, node.sliced_format::<TRY>),
+            vidioc_s_fmt_sliced_vbi_out: entry!(sliced && tx, by_mut, node.sliced_format::<SET>),
+            vidioc_g_sliced_vbi_cap: entry!(sliced, by_mut, node.sliced_capabilities),
+            vidioc_encoder_cmd: entry!(encoder, by_mut, node.encoder_command::<SET>),
+            vidioc_try_encoder_cmd: entry!(encoder, by_mut, node.encoder_command::<TRY>),
+
+            vidioc_reqbufs: Some(streaming::request_buffers),
+            vidioc_create_bufs: Some(streaming::create_buffers),
+            vidioc_querybuf: Some(bindings::vb2_ioctl_querybuf),
+            vidioc_prepare_buf: Some(streaming::prepare_buffer),
+            vidioc_qbuf: Some(streaming::queue_buffer),
+            vidioc_dqbuf: Some(streaming::dequeue_buffer),
+            vidioc_expbuf: Some(bindings::vb2_ioctl_expbuf),
+            vidioc_streamon: Some(bindings::vb2_ioctl_streamon),
+            vidioc_streamoff: Some(bindings::vb2_ioctl_streamoff),
+
+            // SAFETY: The other fields are optional function pointers.
+            ..unsafe { mem::zeroed() }
         }
     };
 }
 
-const GET: u8 = 0;
-const TRY: u8 = 1;
-const SET: u8 = 2;
-
-impl<N: Node> IoctlOps<N> {
-    const TX: bool = <N::Direction>::IS_OUTPUT;
-    const RX: bool = !Self::TX;
-    const SLICED_RX: bool = N::HAS_SLICED_FORMAT && Self::RX;
-    const SLICED_TX: bool = N::HAS_SLICED_FORMAT && Self::TX;
-
-    pub(super) const VTABLE: bindings::v4l2_ioctl_ops = bindings::v4l2_ioctl_ops {
-        vidioc_querycap: Some(Self::query_capabilities),
-        vidioc_log_status: Some(Self::log_status),
-        vidioc_g_std: Some(Self::get_standard),
-        vidioc_s_std: Some(Self::set_standard),
-        vidioc_querystd: when!(Self::RX, Self::query_standard),
-        vidioc_enum_input: when!(Self::RX, Self::enumerate_input),
-        vidioc_g_input: when!(Self::RX, Self::get_input),
-        vidioc_s_input: when!(Self::RX, Self::set_input),
-        vidioc_enum_output: when!(Self::TX, Self::enumerate_output),
-        vidioc_g_output: when!(Self::TX, Self::get_output),
-        vidioc_s_output: when!(Self::TX, Self::set_output),
-        vidioc_subscribe_event: when!(Self::RX, Self::subscribe),
-        vidioc_unsubscribe_event: when!(Self::RX, bindings::v4l2_event_unsubscribe),
-
-        vidioc_enum_fmt_vid_cap: when!(N::HAS_VIDEO_FORMAT, Self::enumerate_video_format),
-        vidioc_g_fmt_vid_cap: when!(N::HAS_VIDEO_FORMAT, Self::video_format::<GET>),
-        vidioc_try_fmt_vid_cap: when!(N::HAS_VIDEO_FORMAT, Self::video_format::<TRY>),
-        vidioc_s_fmt_vid_cap: when!(N::HAS_VIDEO_FORMAT, Self::video_format::<SET>),
-        vidioc_g_fmt_vbi_cap: when!(N::HAS_RAW_FORMAT, Self::raw_format::<GET>),
-        vidioc_try_fmt_vbi_cap: when!(N::HAS_RAW_FORMAT, Self::raw_format::<TRY>),
-        vidioc_s_fmt_vbi_cap: when!(N::HAS_RAW_FORMAT, Self::raw_format::<SET>),
-        vidioc_g_fmt_sliced_vbi_cap: when!(Self::SLICED_RX, Self::sliced_format::<GET>),
-        vidioc_try_fmt_sliced_vbi_cap: when!(Self::SLICED_RX, Self::sliced_format::<TRY>),
-        vidioc_s_fmt_sliced_vbi_cap: when!(Self::SLICED_RX, Self::sliced_format::<SET>),
-        vidioc_g_fmt_sliced_vbi_out: when!(Self::SLICED_TX, Self::sliced_format::<GET>),
-        vidioc_try_fmt_sliced_vbi_out: when!(Self::SLICED_TX, Self::sliced_format::<TRY>),
-        vidioc_s_fmt_sliced_vbi_out: when!(Self::SLICED_TX, Self::sliced_format::<SET>),
-        vidioc_g_sliced_vbi_cap: when!(N::HAS_SLICED_FORMAT, Self::sliced_capabilities),
-
-        vidioc_reqbufs: Some(Self::request_buffers),
-        vidioc_create_bufs: Some(Self::create_buffers),
-        vidioc_querybuf: Some(bindings::vb2_ioctl_querybuf),
-        vidioc_prepare_buf: Some(Self::prepare_buffer),
-        vidioc_qbuf: Some(Self::queue_buffer),
-        vidioc_dqbuf: Some(Self::dequeue_buffer),
-        vidioc_expbuf: Some(bindings::vb2_ioctl_expbuf),
-        vidioc_streamon: Some(bindings::vb2_ioctl_streamon),
-        vidioc_streamoff: Some(bindings::vb2_ioctl_streamoff),
-
-        // SAFETY: The other fields are optional function pointers.
-        ..unsafe { mem::zeroed() }
-    };
-
+/// What an ioctl acts on.
+trait Target: 'static {
     /// # Safety
     ///
-    /// `file` must be that of a callback which runs during `'a`.
-    unsafe fn node<'a>(file: *mut bindings::file) -> LockedNode<'a, N> {
-        // SAFETY: See `IoctlOps`.
-        unsafe { VideoDevice::from_file(file).assume_locked() }
-    }
+    /// `file` must be open during `'a`, on a node that has a `Self`, and whose lock this thread
+    /// holds meanwhile.
+    unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self;
+}
 
-    /// Runs the safe body of a callback.
-    ///
-    /// # Safety
-    ///
-    /// `file` must be that of a running callback, and `argument` its argument or a part of it.
-    unsafe fn call<T>(
-        file: *mut bindings::file,
-        argument: *mut T,
-        body: impl FnOnce(&LockedNode<'_, N>, &mut T) -> Result,
-    ) -> c_int {
-        // SAFETY: See `IoctlOps`.
-        let (node, argument) = unsafe { (Self::node(file), &mut *argument) };
-        from_result(|| body(&node, argument).map(|()| 0))
+impl Target for Queue {
+    #[inline]
+    unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self {
+        // SAFETY: By the safety requirement the file is open, and its node is locked.
+        unsafe { Self::assume_locked(VideoDevice::from_file(file)) }
     }
 }
+
+impl<N: Node> Target for LockedNode<N> {
+    unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self {
+        // SAFETY: By the safety requirement the node is a locked `Instance<N>`.
+        unsafe { Self::from_queue(Queue::from_file(file)) }
+    }
+}
+
+impl<D: Driver> Target for Shared<D> {
+    unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self {
+        // SAFETY: By the safety requirement the node's driver is `D`, and by the invariants of
+        // `Instance` its `v4l2_dev` is the start of the `Shared<D>` that it keeps alive.
+        unsafe { &*(*VideoDevice::from_file(file).as_raw()).v4l2_dev.cast() }
+    }
+}
+
+/// An entry of the table, whose safety requirement is that of [`IoctlOps`].
+type Callback<A> = unsafe extern "C" fn(*mut bindings::file, *mut c_void, A) -> c_int;
+
+/// Defines a function that makes a [`Callback`] of a method of a [`Target`].
+macro_rules! adapter {
+    ($name:ident, $argument:ident: $raw:ty => $safe:ty, $conversion:expr) => {
+        const fn $name<T: Target, A, F: Fn(&T, $safe) -> Result + Copy>(_: F) -> Callback<$raw> {
+            /// # Safety
+            ///
+            /// See [`IoctlOps`]. A value of type `F` must have existed.
+            unsafe extern "C" fn call<T: Target, A, F: Fn(&T, $safe) -> Result + Copy>(
+                file: *mut bindings::file,
+                _: *mut c_void,
+                $argument: $raw,
+            ) -> c_int {
+                const { assert!(size_of::<F>() == 0) };
+                // SAFETY: `F` has no size and is `Copy`, so this copies the value that existed.
+                let method = unsafe { mem::zeroed::<F>() };
+                // SAFETY: A node's table names only targets that it has, and the core holds its
+                // lock. Nothing else refers to the core's copy of the argument.
+                let (target, argument) = unsafe { (T::from_file(file), $conversion) };
+                from_result(|| method(target, argument).map(|()| 0))
+            }
+            call::<T, A, F>
+        }
+    };
+}
+
+adapter!(by_mut, argument: *mut A => &mut A, &mut *argument);
+adapter!(by_ref, argument: *const A => &A, &*argument);
+adapter!(by_value, argument: A => A, argument);

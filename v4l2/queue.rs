@@ -1,293 +1,245 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The videobuf2 queue of a node, and its callbacks.
+//! The videobuf2 queue of a node.
+//!
+//! C header: [`include/media/videobuf2-v4l2.h`](srctree/include/media/videobuf2-v4l2.h)
+
+mod ops;
 
 use super::{
     bindings,
     buffers::{
         Buffer,
-        Buffers,
-        Direction,
-        MAX_BUFFERS,
-        MAX_BUFFER_SIZE, //
+        MAX_BUFFERS, //
     },
-    node::{
-        LockedNode,
-        Node,
-        VideoDevice, //
+    file_io::FileIo,
+    format::{
+        BufferType,
+        Field, //
     },
-    BufferType,
-    Request, //
+    video_device::VideoDevice,
+    workarounds, //
 };
 use core::{
-    marker::PhantomData,
-    mem,
-    ptr,
-    slice, //
+    cell::{
+        Cell,
+        RefCell,
+        RefMut, //
+    },
+    ptr, //
 };
 use kernel::{
-    error::{
-        from_result,
-        to_result, //
-    },
+    error::to_result,
     io::{
         Io,
         SysMem, //
     },
-    prelude::*, //
+    prelude::*,
+    types::NotThreadSafe, //
 };
 
-impl<N: Node> LockedNode<'_, N> {
-    pub(super) fn buffer_type(&self) -> BufferType {
-        // SAFETY: The queue is valid, and the lock protects its type.
-        BufferType(unsafe { (*self.node.raw_queue()).type_ })
-    }
+pub(super) use self::ops::QueueOps;
 
-    /// Changes the node's function, which fails with `EBUSY` while it has buffers.
-    ///
-    /// # Safety
-    ///
-    /// `buffer_type` must be one of the node's.
-    pub(super) unsafe fn select(&self, buffer_type: BufferType) -> Result {
-        // SAFETY: The queue is valid and locked, and all the node's types have one direction.
-        to_result(unsafe { bindings::vb2_queue_change_type(self.node.raw_queue(), buffer_type.0) })
-    }
+/// What is taken from the format when the first buffer is made, and stays until the last is freed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Layout {
+    pub(super) frame_size: usize,
+    pub(super) field: Field,
+    pub(super) is_byte_stream: bool,
+}
 
-    pub(super) fn has_buffers(&self) -> bool {
-        // SAFETY: The queue is valid and locked.
-        unsafe { bindings::rust_vb2_is_busy(self.node.raw_queue()) }
-    }
-
-    pub(super) fn owner(&self) -> *mut c_void {
-        // SAFETY: The queue is valid and locked.
-        unsafe { (*self.node.raw_queue()).owner }
-    }
-
-    /// videobuf2 only compares the owner with each file's `private_data`.
-    pub(super) fn set_owner(&self, owner: *mut c_void) {
-        // SAFETY: The queue is valid and locked.
-        unsafe { (*self.node.raw_queue()).owner = owner };
-    }
-
-    /// Stops streaming, frees the buffers and gives up the queue.
-    pub(super) fn release_queue(&self) {
-        // SAFETY: The queue is valid and locked.
-        unsafe { bindings::vb2_queue_release(self.node.raw_queue()) };
-        self.set_owner(ptr::null_mut());
-        self.state().file_io.set(None);
-    }
-
-    /// The size of a frame in the present format, or in that of the buffers if there are any.
-    pub(super) fn frame_size(&self) -> Result<usize> {
-        // SAFETY: The queue is valid and locked.
-        if unsafe { bindings::rust_vb2_get_num_buffers(self.node.raw_queue()) } != 0 {
-            return Ok(self.state().frame_size.get());
-        }
-
-        let (driver, device) = (self.driver(), &self.device());
-        let size = if N::HAS_VIDEO_FORMAT {
-            N::video_format(driver, device, Request::Get)?.size
-        } else if N::HAS_RAW_FORMAT && self.buffer_type() == BufferType::RAW_CAPTURE {
-            N::raw_format(driver, device, Request::Get)?.size()
-        } else if N::HAS_SLICED_FORMAT {
-            N::sliced_format(driver, device, Request::Get)?.io_size
-        } else {
-            0
-        };
-        match size {
-            1..=MAX_BUFFER_SIZE => Ok(size as usize),
-            _ => Err(EINVAL),
-        }
-    }
-
-    /// Checks the size of an output frame.
-    pub(super) fn check_size(&self, size: usize) -> Result {
-        self.node
-            .with_log(|log| N::check_size(self.driver(), size, log))?;
-        if size > self.frame_size()? {
+impl Layout {
+    /// Refuses a `read()` that would split a frame which must be taken whole.
+    pub(super) fn check_read(self, size: usize) -> Result {
+        if !self.is_byte_stream && size < self.frame_size {
             return Err(EINVAL);
         }
         Ok(())
     }
 }
 
-/// The callbacks. videobuf2 calls each with the queue's lock, which is the device's, held.
-pub(super) struct QueueOps<N: Node>(PhantomData<N>);
+/// What the node's lock guards. videobuf2 calls back while it is in use, hence the cells.
+///
+/// # Invariants
+///
+/// While a buffer is prepared, `layout` and its entry in `copies` do not change.
+#[derive(Default)]
+pub(super) struct QueueState {
+    layout: Cell<Layout>,
+    /// For each output buffer, by index, room for a private copy of its frame.
+    copies: RefCell<KVec<KVVec<u8>>>,
+    pub(super) file_io: Cell<Option<FileIo>>,
+}
 
-impl<N: Node> QueueOps<N> {
-    const IS_OUTPUT: bool = <N::Direction>::IS_OUTPUT;
+/// `RefCell::borrow_mut`, with a panic that objtool knows never to return.
+#[inline]
+pub(super) fn borrow<T>(cell: &RefCell<T>) -> RefMut<'_, T> {
+    cell.try_borrow_mut().unwrap_or_else(|_| unreachable!())
+}
 
-    const VTABLE: bindings::vb2_ops = bindings::vb2_ops {
-        queue_setup: Some(Self::queue_setup),
-        buf_prepare: Some(Self::buf_prepare),
-        buf_queue: Some(Self::buf_queue),
-        start_streaming: Some(Self::start_streaming),
-        stop_streaming: Some(Self::stop_streaming),
-        // SAFETY: The other fields are optional function pointers.
-        ..unsafe { mem::zeroed() }
-    };
+/// The queue of a node whose lock the present thread holds.
+///
+/// # Invariants
+///
+/// - The lock is held while a reference exists, except inside [`Self::wait_for_buffer`].
+/// - By the invariants of [`VideoDevice`], the C queue is valid.
+#[repr(transparent)]
+pub(super) struct Queue(VideoDevice, NotThreadSafe);
 
+impl Queue {
     /// # Safety
     ///
-    /// The node must be pinned, and its queue zeroed and not yet in use.
-    pub(super) unsafe fn init(node: &VideoDevice<N>) -> Result {
-        // SAFETY: By the safety requirement.
-        let queue = unsafe { &mut *node.raw_queue() };
-        queue.type_ = VideoDevice::<N>::DEFAULT_TYPE.0;
-        // `read()` and `write()` are not videobuf2's. There is no USERPTR for output, because
-        // v4l2-compliance needs such buffers accepted whatever they hold.
-        queue.io_modes = bindings::vb2_io_modes_VB2_MMAP | bindings::vb2_io_modes_VB2_DMABUF;
-        if !Self::IS_OUTPUT {
-            queue.io_modes |= bindings::vb2_io_modes_VB2_USERPTR;
-        }
-        queue.ops = &Self::VTABLE;
-        queue.mem_ops = &raw const bindings::vb2_vmalloc_memops;
-        queue.drv_priv = ptr::from_ref(node).cast_mut().cast();
-        queue.lock = node.device.core.raw_lock();
-        queue.timestamp_flags = bindings::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
-        queue.max_num_buffers = MAX_BUFFERS as u32;
-        // SAFETY: The queue is filled in and pinned.
-        to_result(unsafe { bindings::vb2_queue_init(node.raw_queue()) })
-    }
-
-    /// # Safety
-    ///
-    /// `queue` must be that of a callback in [`Self::VTABLE`] that runs during `'a`.
+    /// The present thread must hold the node's lock for as long as it uses the result.
     #[inline]
-    unsafe fn node<'a>(queue: *mut bindings::vb2_queue) -> LockedNode<'a, N> {
-        // SAFETY: `init` set `drv_priv` to the node that holds the queue, and the lock is held.
-        unsafe { (*(*queue).drv_priv.cast::<VideoDevice<N>>()).assume_locked() }
+    pub(super) unsafe fn assume_locked(video: &VideoDevice) -> &Self {
+        // INVARIANT: By the safety requirement.
+        // SAFETY: `Self` is a transparent wrapper.
+        unsafe { &*ptr::from_ref(video).cast() }
     }
 
+    pub(super) fn video(&self) -> &VideoDevice {
+        &self.0
+    }
+
+    pub(super) fn as_raw(&self) -> *mut bindings::vb2_queue {
+        self.0.raw_queue()
+    }
+
+    pub(super) fn layout(&self) -> Layout {
+        self.0.state.layout.get()
+    }
+
+    pub(super) fn buffer_type(&self) -> BufferType {
+        // SAFETY: By the invariants the queue is valid, and the lock that guards its type is held.
+        BufferType(unsafe { (*self.as_raw()).type_ })
+    }
+
+    /// Changes the node's function, which fails with `EBUSY` while it has buffers.
+    ///
     /// # Safety
     ///
-    /// Only videobuf2 may call this, as `queue_setup`.
-    unsafe extern "C" fn queue_setup(
-        queue: *mut bindings::vb2_queue,
-        _count: *mut c_uint,
-        planes: *mut c_uint,
-        sizes: *mut c_uint,
-        _devices: *mut *mut bindings::device,
-    ) -> c_int {
-        // SAFETY: This is such a callback. The two pointers are to the caller's own variables.
-        let (node, planes, size) = unsafe { (Self::node(queue), &mut *planes, &mut *sizes) };
-        from_result(|| {
-            // `poll()`, `read()` and `write()` may have passed the core's check before an unplug.
-            if !node.node.is_registered() {
+    /// `buffer_type` must have the queue's direction.
+    pub(super) unsafe fn select(&self, buffer_type: BufferType) -> Result {
+        // SAFETY: By the invariants the queue is valid and locked. The direction, which videobuf2
+        // derived from the first type, still holds.
+        to_result(unsafe { bindings::vb2_queue_change_type(self.as_raw(), buffer_type.0) })
+    }
+
+    pub(super) fn has_buffers(&self) -> bool {
+        // SAFETY: By the invariants the queue is valid and locked.
+        unsafe { bindings::rust_v4l2_queue_is_busy(self.as_raw()) }
+    }
+
+    /// Unlike [`Self::has_buffers`], this is right in the middle of an allocation too.
+    fn len(&self) -> usize {
+        // SAFETY: By the invariants the queue is valid and locked.
+        unsafe { bindings::rust_v4l2_queue_length(self.as_raw()) as usize }
+    }
+
+    pub(super) fn owner(&self) -> *mut c_void {
+        // SAFETY: By the invariants the queue is valid and locked.
+        unsafe { (*self.as_raw()).owner }
+    }
+
+    /// videobuf2 only compares the owner with each file's `private_data`.
+    pub(super) fn set_owner(&self, owner: *mut c_void) {
+        // SAFETY: By the invariants the queue is valid and locked.
+        unsafe { (*self.as_raw()).owner = owner };
+    }
+
+    /// While a stream has ended, dequeueing fails with `EPIPE`.
+    pub(super) fn set_ended(&self, ended: bool) {
+        // SAFETY: By the invariants the queue is valid and locked.
+        unsafe { bindings::rust_v4l2_queue_set_ended(self.as_raw(), ended) };
+    }
+
+    /// Stops streaming, frees the buffers and gives up the queue.
+    pub(super) fn release(&self) {
+        // SAFETY: By the invariants the queue is valid and locked.
+        unsafe { bindings::vb2_queue_release(self.as_raw()) };
+        self.tidy();
+    }
+
+    /// Follows each call that may have freed the last buffer, or failed to make the first.
+    pub(super) fn tidy(&self) {
+        if !self.has_buffers() {
+            workarounds::forget_owner(self);
+            self.0.set_allocated_type(None);
+            self.0.state.file_io.set(None);
+            // INVARIANT: There is no buffer.
+            *borrow(&self.0.state.copies) = KVec::new();
+        }
+    }
+
+    /// Fixes the layout of the buffers to come, and tells the other nodes.
+    ///
+    /// # Safety
+    ///
+    /// The queue must have no buffer.
+    unsafe fn set_layout(&self, layout: Layout) {
+        // INVARIANT: By the safety requirement.
+        self.0.state.layout.set(layout);
+        *borrow(&self.0.state.copies) = KVec::new();
+        self.0.set_allocated_type(Some(self.buffer_type()));
+    }
+
+    /// Makes room for the copies of `count` more output buffers.
+    fn reserve_copies(&self, count: usize) -> Result {
+        let copies = &mut *borrow(&self.0.state.copies);
+        while copies.len() < (self.len() + count).min(MAX_BUFFERS) {
+            let copy = KVVec::from_elem(0, self.layout().frame_size, GFP_KERNEL)?;
+            // INVARIANT: Growing the list moves no copy's bytes.
+            copies.push(copy, GFP_KERNEL)?;
+        }
+        Ok(())
+    }
+
+    /// Copies an output frame to where userspace cannot change it.
+    ///
+    /// # Safety
+    ///
+    /// The buffer at `index` must not be prepared, and `frame` must be valid for reads.
+    unsafe fn copy_frame(&self, index: usize, frame: *mut [u8]) -> Result<*mut [u8]> {
+        let copies = &mut *borrow(&self.0.state.copies);
+        let copy = copies.get_mut(index).ok_or(EINVAL)?;
+        let copy = copy.get_mut(..frame.len()).ok_or(EINVAL)?;
+        // INVARIANT: By the safety requirement.
+        // SAFETY: `frame` is valid, and is ordinary memory.
+        unsafe { SysMem::new(frame) }.copy_to_slice(copy);
+        Ok(copy)
+    }
+
+    /// The buffer at `index`, which lives until the queue is next unlocked or changed.
+    pub(super) fn buffer(&self, index: u32) -> Result<*mut Buffer> {
+        // SAFETY: By the invariants the queue is valid and locked. The call checks the index.
+        let buffer = unsafe { bindings::rust_v4l2_queue_buffer(self.as_raw(), index) };
+        if buffer.is_null() {
+            return Err(EINVAL);
+        }
+        Ok(buffer.cast())
+    }
+
+    /// Repeats `attempt`, which dequeues without blocking, until it finds a buffer or fails.
+    ///
+    /// The lock is dropped in between. videobuf2's own wait would not do: it can only be ended
+    /// under the lock, which an unplug does not wait for.
+    #[inline]
+    pub(super) fn wait_for_buffer<T>(
+        &self,
+        nonblocking: bool,
+        mut attempt: impl FnMut() -> Result<T>,
+    ) -> Result<T> {
+        loop {
+            match attempt() {
+                Err(error) if error == EAGAIN && !nonblocking => {}
+                result => return result,
+            }
+            // SAFETY: By the invariants the queue is valid, and the lock is held. It is held again
+            // when the call returns.
+            to_result(unsafe { bindings::rust_v4l2_wait_for_buffer(self.0.as_raw()) })?;
+            if !self.0.is_registered() {
                 return Err(ENODEV);
             }
-
-            let frame_size = node.frame_size()?;
-            if *planes == 0 {
-                (*planes, *size) = (1, frame_size as u32);
-            } else if *planes != 1 || !(frame_size as u32..=MAX_BUFFER_SIZE).contains(size) {
-                return Err(EINVAL);
-            }
-
-            node.state().frame_size.set(frame_size);
-            let copy_size = if Self::IS_OUTPUT { frame_size } else { 0 };
-            // SAFETY: The queue is locked. Existing buffers were made with the same value.
-            unsafe { (*queue).buf_struct_size = (size_of::<Buffer>() + copy_size) as u32 };
-            Ok(0)
-        })
-    }
-
-    /// # Safety
-    ///
-    /// Only videobuf2 may call this, as `buf_prepare`.
-    unsafe extern "C" fn buf_prepare(raw: *mut bindings::vb2_buffer) -> c_int {
-        let buffer = raw.cast::<Buffer>();
-        // SAFETY: This is such a callback, so the buffer is valid and has its memory.
-        let (node, address, length, used) = unsafe {
-            let plane = &raw const (*raw).planes[0];
-            (
-                Self::node((*raw).vb2_queue),
-                bindings::vb2_plane_vaddr(raw, 0).cast::<u8>(),
-                (*plane).length as usize,
-                (*plane).bytesused as usize,
-            )
-        };
-        from_result(|| {
-            let frame_size = node.state().frame_size.get();
-            if address.is_null() || length < frame_size {
-                return Err(EINVAL);
-            }
-
-            let data = if Self::IS_OUTPUT {
-                node.check_size(used)?;
-                // SAFETY: `used` is at most `frame_size`. The plane has that many bytes, and
-                // so has the zeroed room after the buffer, which is not active.
-                let copy = unsafe {
-                    let copy = slice::from_raw_parts_mut(buffer.add(1).cast::<u8>(), used);
-                    SysMem::new(ptr::slice_from_raw_parts_mut(address, used)).copy_to_slice(copy);
-                    copy
-                };
-                node.node
-                    .with_log(|log| N::check_frame(node.driver(), copy, log))?;
-                ptr::from_mut(copy)
-            } else {
-                ptr::slice_from_raw_parts_mut(address, frame_size)
-            };
-
-            // SAFETY: `queue_setup` made room for a `Buffer`, which is ours to prepare.
-            unsafe {
-                (*buffer).data = data;
-                (*buffer).raw.field = if N::HAS_VIDEO_FORMAT {
-                    bindings::v4l2_field_V4L2_FIELD_INTERLACED
-                } else {
-                    bindings::v4l2_field_V4L2_FIELD_NONE
-                };
-            }
-            Ok(0)
-        })
-    }
-
-    /// # Safety
-    ///
-    /// Only videobuf2 may call this, as `buf_queue`.
-    unsafe extern "C" fn buf_queue(raw: *mut bindings::vb2_buffer) {
-        // SAFETY: This is such a callback. `init` limits the buffers, and the two callbacks below
-        // empty the list.
-        unsafe { Self::node((*raw).vb2_queue).node.pending.push(raw.cast()) };
-    }
-
-    /// # Safety
-    ///
-    /// Only videobuf2 may call this, as `start_streaming`.
-    unsafe extern "C" fn start_streaming(queue: *mut bindings::vb2_queue, _count: c_uint) -> c_int {
-        // SAFETY: This is such a callback.
-        let node = unsafe { Self::node(queue) };
-        // SAFETY: The queue's type has the node's direction.
-        let buffers = unsafe { Buffers::new(node.node.pending.clone()) };
-        let error = match N::start(node.driver(), node.buffer_type(), buffers) {
-            Ok(stream) => {
-                node.state().stream.set(Some(stream));
-                return 0;
-            }
-            Err(error) => error,
-        };
-
-        let waiting = node.node.pending.take_all();
-        // SAFETY: The queue is valid and locked.
-        if waiting.len() == unsafe { (*queue).queued_count } as usize {
-            waiting.give_back(bindings::vb2_buffer_state_VB2_BUF_STATE_QUEUED);
-            return error.to_errno();
         }
-        // videobuf2 cannot undo a start that has completed buffers, so this one ends in an error.
-        waiting.give_back(bindings::vb2_buffer_state_VB2_BUF_STATE_ERROR);
-        // SAFETY: The queue is valid and locked.
-        unsafe { bindings::vb2_queue_error(queue) };
-        0
-    }
-
-    /// # Safety
-    ///
-    /// Only videobuf2 may call this, as `stop_streaming`.
-    unsafe extern "C" fn stop_streaming(queue: *mut bindings::vb2_queue) {
-        // SAFETY: This is such a callback.
-        let node = unsafe { Self::node(queue) };
-        drop(node.state().stream.take());
-        let waiting = node.node.pending.take_all();
-        waiting.give_back(bindings::vb2_buffer_state_VB2_BUF_STATE_ERROR);
     }
 }

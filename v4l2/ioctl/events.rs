@@ -1,82 +1,54 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The event ioctls.
+//! Subscribing to events.
+//!
+//! C header: [`include/media/v4l2-event.h`](srctree/include/media/v4l2-event.h)
 
 use super::super::{
     bindings,
-    node::VideoDevice,
-    Driver,
-    Node, //
+    device::Shared,
+    driver::Driver,
+    instance::Instance,
+    node::Node, //
 };
-use super::IoctlOps;
-use core::mem::MaybeUninit;
-use kernel::{
-    error::to_result,
-    prelude::*, //
-};
+use core::ptr;
+use kernel::prelude::*;
 
-impl<N: Node> IoctlOps<N> {
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn subscribe(
-        handle: *mut bindings::v4l2_fh,
-        request: *const bindings::v4l2_event_subscription,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        unsafe {
-            match (*request).type_ {
-                // Each subscription takes memory, so only those for real inputs are allowed.
-                bindings::V4L2_EVENT_SOURCE_CHANGE
-                    if ((*request).id as usize) < N::Driver::INPUTS.len() =>
-                {
-                    bindings::v4l2_src_change_event_subscribe(handle, request)
-                }
-                bindings::V4L2_EVENT_CTRL if !N::Driver::CONTROLS.is_empty() => {
-                    bindings::v4l2_ctrl_subscribe_event(handle, request)
-                }
-                _ => EINVAL.to_errno(),
+/// Each subscription takes memory, so only those that can get an event are allowed.
+///
+/// # Safety
+///
+/// See [`IoctlOps`](super::IoctlOps).
+pub(super) unsafe extern "C" fn subscribe<N: Node>(
+    handle: *mut bindings::v4l2_fh,
+    request: *const bindings::v4l2_event_subscription,
+) -> c_int {
+    // SAFETY: The core passes its copy of the argument, and the handle of an open file. That keeps
+    // its node alive, whose `v4l2_dev` is a `Shared` by the invariants of `Instance`.
+    let (kind, id, shared, has_controls) = unsafe {
+        (
+            (*request).type_,
+            (*request).id as usize,
+            &*(*(*handle).vdev).v4l2_dev.cast::<Shared<N::Driver>>(),
+            !(*handle).ctrl_handler.is_null(),
+        )
+    };
+    let is_input = || !Instance::<N>::IS_OUTPUT && shared.ask(|driver| driver.input(id)).is_some();
+
+    // SAFETY: Both pointers are valid as above. The device's lock, which the control framework
+    // takes, is not held.
+    unsafe {
+        match kind {
+            bindings::V4L2_EVENT_SOURCE_CHANGE if is_input() => {
+                bindings::v4l2_src_change_event_subscribe(handle, request)
             }
-        }
-    }
-}
-
-/// The core's own wait for an event would sleep through an unplug, so these replace it.
-impl<N: Node> VideoDevice<N> {
-    /// Waits until an event is pending.
-    ///
-    /// # Safety
-    ///
-    /// `handle` must be that of a file of this node, which stays open during the call.
-    pub(in super::super) unsafe fn wait_for_event(&self, handle: *mut bindings::v4l2_fh) -> Result {
-        // SAFETY: The handle is valid, and its wait queue needs no lock.
-        to_result(unsafe { bindings::rust_v4l2_wait_for_event_interruptible(handle) })?;
-        self.is_registered().then_some(()).ok_or(ENODEV)
-    }
-
-    /// A blocking `VIDIOC_DQEVENT`.
-    ///
-    /// # Safety
-    ///
-    /// As for [`Self::wait_for_event`].
-    pub(in super::super) unsafe fn dequeue_event(
-        &self,
-        handle: *mut bindings::v4l2_fh,
-        to: UserPtr,
-    ) -> Result {
-        let mut event = MaybeUninit::<bindings::v4l2_event>::zeroed();
-        // Another thread may take the event first.
-        // SAFETY: Both pointers are valid. The nonblocking form leaves the device's lock alone.
-        while unsafe { bindings::v4l2_event_dequeue(handle, event.as_mut_ptr(), 1) } != 0 {
-            // SAFETY: The caller vouches for the handle.
-            unsafe { self.wait_for_event(handle) }?;
-        }
-
-        let size = size_of_val(&event);
-        // SAFETY: The core has written all of `event`. `copy_to_user` checks the destination.
-        match unsafe { bindings::copy_to_user(to.as_mut_ptr(), event.as_ptr().cast(), size) } {
-            0 => Ok(()),
-            _ => Err(EFAULT),
+            bindings::V4L2_EVENT_CTRL if has_controls => {
+                bindings::v4l2_ctrl_subscribe_event(handle, request)
+            }
+            bindings::V4L2_EVENT_EOS if N::HAS_ENCODER_COMMAND && id == 0 => {
+                bindings::v4l2_event_subscribe(handle, request, 1, ptr::null())
+            }
+            _ => EINVAL.to_errno(),
         }
     }
 }

@@ -1,135 +1,171 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The format ioctls.
+//! The ioctls that concern one node: formats, frame rates and its encoder.
+//!
+//! C header: [`include/uapi/linux/videodev2.h`](srctree/include/uapi/linux/videodev2.h)
 
 use super::super::{
     bindings,
-    format::Format,
-    node::LockedNode,
-    BufferType,
-    Locked,
-    Node,
-    Request, //
-};
-use super::{
-    IoctlOps,
-    GET,
-    TRY, //
+    device::Locked,
+    format::{
+        BufferType,
+        Format,
+        Fourcc,
+        Fraction,
+        Request,
+        Size, //
+    },
+    instance::LockedNode,
+    node::{
+        EncoderCommand,
+        Node, //
+    },
+    workarounds, //
 };
 use kernel::prelude::*;
 
-impl<N: Node> IoctlOps<N> {
+pub(super) const GET: u8 = 0;
+pub(super) const TRY: u8 = 1;
+pub(super) const SET: u8 = 2;
+
+/// Whether `wanted` is in a list that `item` gives by index.
+fn is_listed<T: PartialEq>(wanted: T, item: impl FnMut(usize) -> Option<T>) -> Result {
+    let found = (0..).map_while(item).any(|item| item == wanted);
+    found.then_some(()).ok_or(EINVAL)
+}
+
+fn pixel_format<N: Node>(node: &mut N, device: &Locked<'_>, index: usize) -> Option<Fourcc> {
+    if N::HAS_VIDEO_FORMAT && !N::HAS_PIXEL_FORMAT && index == 0 {
+        return Some(node.video_format(device, Request::Get).ok()?.fourcc);
+    }
+    node.pixel_format(index)
+}
+
+impl<N: Node> LockedNode<N> {
     /// Passes a format ioctl to `negotiate`. Setting a format also selects its buffer type.
-    ///
-    /// # Safety
-    ///
-    /// The first two arguments must be those of a running callback for formats of type `F`.
-    unsafe fn negotiate<F: Format>(
-        file: *mut bindings::file,
-        raw: *mut bindings::v4l2_format,
+    fn negotiate<F: Format>(
+        &self,
+        raw: &mut bindings::v4l2_format,
         operation: u8,
-        negotiate: fn(&N::Driver, &Locked<'_>, Request<F>) -> Result<F>,
-    ) -> c_int {
-        // SAFETY: `raw` is valid. Every member of the union starts at its start.
-        let (buffer_type, member) =
-            unsafe { (BufferType((*raw).type_), (&raw mut (*raw).fmt).cast()) };
-
-        let body = |node: &LockedNode<'_, N>, member: &mut F::Raw| {
-            let request = match operation {
-                GET => Request::Get,
-                TRY => Request::Try(F::read(member)),
-                _ if node.has_buffers() && node.buffer_type() != buffer_type => return Err(EBUSY),
-                _ => Request::Set(F::read(member)),
-            };
-            let selects = matches!(request, Request::Set(_));
-            negotiate(node.driver(), &node.device(), request)?.write(member);
-            if selects {
-                // SAFETY: The core has checked the type.
-                unsafe { node.select(buffer_type) }?;
-            }
-            Ok(())
+        negotiate: fn(&mut N, &Locked<'_>, Request<F>) -> Result<F>,
+    ) -> Result {
+        let buffer_type = BufferType(raw.type_);
+        if buffer_type.is_output() != self.buffer_type().is_output() {
+            return Err(EINVAL);
+        }
+        // SAFETY: By the safety requirement of `Format`, this is a member of the union, and is
+        // valid whatever userspace has put there.
+        let member = unsafe { &mut *(&raw mut raw.fmt).cast::<F::Raw>() };
+        let request = match operation {
+            GET => Request::Get,
+            TRY => Request::Try(F::read(member)),
+            _ if self.has_buffers() && self.buffer_type() != buffer_type => return Err(EBUSY),
+            _ => Request::Set(F::read(member)),
         };
-        // SAFETY: `member` is a part of the callback's argument, and any bytes are valid for it.
-        unsafe { Self::call(file, member, body) }
+        self.with_device(|node, device| negotiate(node, device, request))?
+            .write(member);
+        if operation == SET {
+            // SAFETY: The direction was checked above.
+            unsafe { self.select(buffer_type) }?;
+        }
+        Ok(())
     }
 
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn video_format<const OPERATION: u8>(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_format,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        unsafe { Self::negotiate(file, raw, OPERATION, N::video_format) }
+    pub(super) fn video_format<const OP: u8>(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate(raw, OP, N::video_format)
     }
 
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn raw_format<const OPERATION: u8>(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_format,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        unsafe { Self::negotiate(file, raw, OPERATION, N::raw_format) }
+    pub(super) fn raw_format<const OP: u8>(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate(raw, OP, N::raw_format)
     }
 
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn sliced_format<const OPERATION: u8>(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_format,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        unsafe { Self::negotiate(file, raw, OPERATION, N::sliced_format) }
+    pub(super) fn sliced_format<const OP: u8>(&self, raw: &mut bindings::v4l2_format) -> Result {
+        self.negotiate(raw, OP, N::sliced_format)
     }
 
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn enumerate_video_format(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_fmtdesc,
-    ) -> c_int {
-        let body = |node: &LockedNode<'_, N>, raw: &mut bindings::v4l2_fmtdesc| {
-            if raw.index != 0 {
-                return Err(EINVAL);
-            }
-            raw.pixelformat = N::video_format(node.driver(), &node.device(), Request::Get)?.fourcc;
-            Ok(())
+    pub(super) fn sliced_capabilities(&self, raw: &mut bindings::v4l2_sliced_vbi_cap) -> Result {
+        workarounds::check_sliced_type(BufferType(raw.type_))?;
+        let capabilities = self.with_device(|node, _| node.sliced_capabilities());
+        raw.service_set = capabilities.service_set;
+        raw.service_lines = capabilities.service_lines;
+        raw.reserved.fill(0);
+        Ok(())
+    }
+
+    pub(super) fn enumerate_format(&self, raw: &mut bindings::v4l2_fmtdesc) -> Result {
+        let fourcc =
+            self.with_device(|node, device| pixel_format(node, device, raw.index as usize));
+        raw.pixelformat = fourcc.ok_or(EINVAL)?.0;
+        Ok(())
+    }
+
+    pub(super) fn enumerate_size(&self, raw: &mut bindings::v4l2_frmsizeenum) -> Result {
+        let fourcc = Fourcc(raw.pixel_format);
+        let Size { width, height } = self.with_device(|node, device| {
+            is_listed(fourcc, |index| pixel_format(node, device, index))?;
+            node.frame_size(fourcc, raw.index as usize).ok_or(EINVAL)
+        })?;
+        raw.type_ = bindings::v4l2_frmsizetypes_V4L2_FRMSIZE_TYPE_DISCRETE;
+        raw.__bindgen_anon_1.discrete = bindings::v4l2_frmsize_discrete { width, height };
+        Ok(())
+    }
+
+    pub(super) fn enumerate_interval(&self, raw: &mut bindings::v4l2_frmivalenum) -> Result {
+        let fourcc = Fourcc(raw.pixel_format);
+        let size = Size::new(raw.width, raw.height);
+        let interval = self.with_device(|node, device| {
+            is_listed(fourcc, |index| pixel_format(node, device, index))?;
+            is_listed(size, |index| node.frame_size(fourcc, index))?;
+            let interval = node.frame_interval(fourcc, size, raw.index as usize);
+            interval.ok_or(EINVAL)
+        })?;
+        raw.type_ = bindings::v4l2_frmivaltypes_V4L2_FRMIVAL_TYPE_DISCRETE;
+        raw.__bindgen_anon_1.discrete = interval.into();
+        Ok(())
+    }
+
+    pub(super) fn parameters<const OP: u8>(&self, raw: &mut bindings::v4l2_streamparm) -> Result {
+        if BufferType(raw.type_) != BufferType::VIDEO_CAPTURE {
+            return Err(EINVAL);
+        }
+        // SAFETY: The union is initialised, and this member holds only integers.
+        let raw = unsafe { &mut raw.parm.capture };
+        let wanted = raw.timeperframe;
+        let request = match OP {
+            GET => Request::Get,
+            _ => Request::Set(Fraction::new(wanted.numerator, wanted.denominator)),
         };
-        // SAFETY: These are the callback's own arguments.
-        unsafe { Self::call(file, raw, body) }
+        let interval = self.with_device(|node, device| node.interval(device, request))?;
+        raw.timeperframe = interval.into();
+        raw.capability = bindings::V4L2_CAP_TIMEPERFRAME;
+        raw.capturemode = 0;
+        raw.readbuffers = N::FILE_IO_DEPTH;
+        Ok(())
     }
 
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn sliced_capabilities(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_sliced_vbi_cap,
-    ) -> c_int {
-        let body = |node: &LockedNode<'_, N>, raw: &mut bindings::v4l2_sliced_vbi_cap| {
-            // The core lets any of the node's types through.
-            if ![BufferType::SLICED_CAPTURE, BufferType::SLICED_OUTPUT]
-                .contains(&BufferType(raw.type_))
-            {
-                return Err(EINVAL);
+    pub(super) fn encoder_command<const OP: u8>(
+        &self,
+        raw: &mut bindings::v4l2_encoder_cmd,
+    ) -> Result {
+        let command = match raw.cmd {
+            bindings::V4L2_ENC_CMD_START => {
+                raw.flags = 0;
+                EncoderCommand::Start
             }
-            let capabilities = N::sliced_capabilities(node.driver());
-            raw.service_set = capabilities.service_set;
-            raw.service_lines = capabilities.service_lines;
-            raw.reserved.fill(0);
-            Ok(())
+            bindings::V4L2_ENC_CMD_STOP => {
+                raw.flags &= bindings::V4L2_ENC_CMD_STOP_AT_GOP_END;
+                let at_gop_end = raw.flags != 0;
+                EncoderCommand::Stop { at_gop_end }
+            }
+            _ => return Err(EINVAL),
         };
-        // SAFETY: These are the callback's own arguments.
-        unsafe { Self::call(file, raw, body) }
+        if OP == SET {
+            let state = &mut *self.state();
+            state.node.encoder_command(command, state.stream.as_mut())?;
+            if command == EncoderCommand::Start {
+                self.set_ended(false);
+            }
+        }
+        Ok(())
     }
 }

@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The buffer ioctls that need more than videobuf2's own.
+//!
+//! C header: [`include/media/videobuf2-v4l2.h`](srctree/include/media/videobuf2-v4l2.h)
 
 use super::super::{
     bindings,
-    node::LockedNode,
-    BufferType,
-    Node,
-    MAX_BUFFER_SIZE, //
+    file_io::Caller,
+    format::BufferType,
+    queue::Queue, //
 };
-use super::IoctlOps;
+use super::Target;
 use core::ptr;
 use kernel::{
     error::{
@@ -19,7 +20,7 @@ use kernel::{
     prelude::*, //
 };
 
-impl<N: Node> LockedNode<'_, N> {
+impl Queue {
     /// Runs `allocate` with the queue changed to `buffer_type`, which stays if `keep` is set and
     /// all goes well.
     ///
@@ -33,130 +34,127 @@ impl<N: Node> LockedNode<'_, N> {
         allocate: impl FnOnce() -> c_int,
     ) -> Result<c_int> {
         let previous = self.buffer_type();
-        // SAFETY: By the safety requirement.
+        // SAFETY: By the safety requirement, as all of a node's types have one direction.
         unsafe { self.select(buffer_type) }?;
 
         let result = to_result(allocate());
-        if !self.has_buffers() {
-            // videobuf2 keeps the owner when it frees the old buffers and then fails.
-            self.set_owner(ptr::null_mut());
-            if result.is_err() || !keep {
-                // SAFETY: The node had this type a moment ago.
-                unsafe { self.select(previous) }?;
-            }
+        self.tidy();
+        if !self.has_buffers() && (result.is_err() || !keep) {
+            // SAFETY: The queue had this type a moment ago.
+            unsafe { self.select(previous) }?;
         }
         result.map(|()| 0)
     }
+
+    /// Refuses a buffer that names more of the caller's memory than the driver will pin.
+    fn check_length(&self, buffer: &bindings::v4l2_buffer) -> Result {
+        if buffer.memory == bindings::v4l2_memory_V4L2_MEMORY_USERPTR
+            && buffer.length > self.video().limits.max_buffer_size
+        {
+            return Err(EINVAL);
+        }
+        Ok(())
+    }
 }
 
-/// Whether a buffer names more of the caller's memory than the driver will pin.
-///
 /// # Safety
 ///
-/// `buffer` must be valid.
-unsafe fn is_oversized(buffer: *const bindings::v4l2_buffer) -> bool {
-    // SAFETY: By the safety requirement.
-    let (memory, length) = unsafe { ((*buffer).memory, (*buffer).length) };
-    memory == bindings::v4l2_memory_V4L2_MEMORY_USERPTR && length > MAX_BUFFER_SIZE
+/// See [`IoctlOps`](super::IoctlOps).
+pub(super) unsafe extern "C" fn request_buffers(
+    file: *mut bindings::file,
+    _: *mut c_void,
+    raw: *mut bindings::v4l2_requestbuffers,
+) -> c_int {
+    // SAFETY: The core holds the file open and its node locked, and `raw` is its own copy.
+    let (queue, mut release) = unsafe { (Queue::from_file(file), *raw) };
+    // SAFETY: The core holds the queue's lock, which the call needs. Each request below is valid.
+    let request = |raw| unsafe { bindings::vb2_ioctl_reqbufs(file, ptr::null_mut(), raw) };
+    let buffer_type = BufferType(release.type_);
+    from_result(|| {
+        // The owner may free its buffers by either of the node's types.
+        if release.count == 0 && queue.has_buffers() && buffer_type != queue.buffer_type() {
+            release.type_ = queue.buffer_type().0;
+            to_result(request(&raw mut release))?;
+        }
+        // SAFETY: The core has checked that the type is one of the node's.
+        unsafe { queue.allocate_as(buffer_type, true, || request(raw)) }
+    })
 }
 
-impl<N: Node> IoctlOps<N> {
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn request_buffers(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_requestbuffers,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        let (node, mut release) = unsafe { (Self::node(file), *raw) };
-        let buffer_type = BufferType(release.type_);
-        from_result(|| {
-            // The owner may free its buffers by either of the node's types.
-            if release.count == 0 && node.has_buffers() && buffer_type != node.buffer_type() {
-                release.type_ = node.buffer_type().0;
-                // SAFETY: The queue is locked, and the request is valid.
-                to_result(unsafe {
-                    bindings::vb2_ioctl_reqbufs(file, ptr::null_mut(), &mut release)
-                })?;
-            }
-            // SAFETY: The core has checked the type, and the queue is locked.
-            unsafe {
-                node.allocate_as(buffer_type, true, || {
-                    bindings::vb2_ioctl_reqbufs(file, ptr::null_mut(), raw)
-                })
-            }
+/// # Safety
+///
+/// See [`IoctlOps`](super::IoctlOps).
+pub(super) unsafe extern "C" fn create_buffers(
+    file: *mut bindings::file,
+    _: *mut c_void,
+    raw: *mut bindings::v4l2_create_buffers,
+) -> c_int {
+    // SAFETY: The core holds the file open and its node locked, as videobuf2 needs. `raw` is the
+    // core's own copy, whose type it has checked to be one of the node's.
+    from_result(|| unsafe {
+        // A count of 0 is only a question.
+        let (buffer_type, keep) = (BufferType((*raw).format.type_), (*raw).count != 0);
+        Queue::from_file(file).allocate_as(buffer_type, keep, || {
+            bindings::vb2_ioctl_create_bufs(file, ptr::null_mut(), raw)
         })
-    }
+    })
+}
 
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn create_buffers(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_create_buffers,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments, whose type the core has checked.
-        from_result(|| unsafe {
-            // A count of 0 is only a question.
-            Self::node(file).allocate_as(BufferType((*raw).format.type_), (*raw).count != 0, || {
-                bindings::vb2_ioctl_create_bufs(file, ptr::null_mut(), raw)
+/// # Safety
+///
+/// See [`IoctlOps`](super::IoctlOps).
+pub(super) unsafe extern "C" fn prepare_buffer(
+    file: *mut bindings::file,
+    _: *mut c_void,
+    raw: *mut bindings::v4l2_buffer,
+) -> c_int {
+    // SAFETY: The core holds the file open and its node locked, as videobuf2 needs, and `raw` is
+    // the core's own copy.
+    from_result(|| unsafe {
+        Queue::from_file(file).check_length(&*raw)?;
+        Ok(bindings::vb2_ioctl_prepare_buf(file, ptr::null_mut(), raw))
+    })
+}
+
+/// # Safety
+///
+/// See [`IoctlOps`](super::IoctlOps).
+pub(super) unsafe extern "C" fn queue_buffer(
+    file: *mut bindings::file,
+    _: *mut c_void,
+    raw: *mut bindings::v4l2_buffer,
+) -> c_int {
+    // SAFETY: The core holds the file open and its node locked, as videobuf2 needs, and `raw` is
+    // the core's own copy.
+    from_result(|| unsafe {
+        Queue::from_file(file).check_length(&*raw)?;
+        Ok(bindings::vb2_ioctl_qbuf(file, ptr::null_mut(), raw))
+    })
+}
+
+/// # Safety
+///
+/// See [`IoctlOps`](super::IoctlOps).
+pub(super) unsafe extern "C" fn dequeue_buffer(
+    file: *mut bindings::file,
+    _: *mut c_void,
+    raw: *mut bindings::v4l2_buffer,
+) -> c_int {
+    // SAFETY: The core holds the file open and its node locked.
+    let (queue, caller) = unsafe { (Queue::from_file(file), Caller::of(file)) };
+    from_result(|| {
+        queue.wait_for_buffer(caller.nonblocking, || {
+            // The queue may change hands during a wait.
+            if !queue.owner().is_null() && queue.owner() != caller.handle {
+                return Err(EBUSY);
+            }
+            // videobuf2 would take flags that userspace left there for those of a buffer.
+            // SAFETY: By the invariants of `Queue` it is locked, and `raw` is the core's own copy.
+            to_result(unsafe {
+                (*raw).flags = 0;
+                bindings::vb2_dqbuf(queue.as_raw(), raw, true)
             })
-        })
-    }
-
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn prepare_buffer(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_buffer,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        unsafe {
-            if is_oversized(raw) {
-                return EINVAL.to_errno();
-            }
-            bindings::vb2_ioctl_prepare_buf(file, ptr::null_mut(), raw)
-        }
-    }
-
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn queue_buffer(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_buffer,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        unsafe {
-            if is_oversized(raw) {
-                return EINVAL.to_errno();
-            }
-            bindings::vb2_ioctl_qbuf(file, ptr::null_mut(), raw)
-        }
-    }
-
-    /// # Safety
-    ///
-    /// See [`IoctlOps`].
-    pub(super) unsafe extern "C" fn dequeue_buffer(
-        file: *mut bindings::file,
-        _: *mut c_void,
-        raw: *mut bindings::v4l2_buffer,
-    ) -> c_int {
-        // SAFETY: These are the callback's own arguments.
-        match to_result(unsafe { bindings::vb2_ioctl_dqbuf(file, ptr::null_mut(), raw) }) {
-            Ok(()) => 0,
-            // SAFETY: This is the callback's own file.
-            Err(error) => unsafe { Self::node(file) }
-                .node
-                .blame_unplug(error)
-                .to_errno(),
-        }
-    }
+        })?;
+        Ok(0)
+    })
 }

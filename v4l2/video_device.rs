@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `struct video_device`: the part of a node that does not depend on its driver.
+//!
+//! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
+
+use super::{
+    bindings,
+    buffers::Waiting,
+    device::NodeName,
+    format::BufferType,
+    queue::{
+        Queue,
+        QueueState, //
+    }, //
+};
+use core::{
+    mem::MaybeUninit,
+    ptr, //
+};
+use kernel::{
+    new_mutex,
+    prelude::*,
+    sync::{
+        atomic::{
+            Atomic,
+            Full,
+            Relaxed, //
+        },
+        barrier::smp_mb,
+        Arc,
+        Mutex, //
+    },
+    types::Opaque, //
+};
+
+/// What a driver has chosen for a node's queue.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub(super) max_buffer_size: u32,
+    pub(super) file_io_depth: u32,
+}
+
+/// A node, with its lock and its queue.
+///
+/// # Invariants
+///
+/// - Before anything else sees it, `raw` and `queue` are filled in: `raw.queue` is `queue`, whose
+///   `drv_priv` is this node, and `lock` is the lock of both.
+/// - `state` is used only through a [`Queue`].
+/// - Whoever unlocks `lock` goes on to call [`Self::stop_if_unplugged`].
+#[pin_data]
+#[repr(C)]
+pub(super) struct VideoDevice {
+    /// First, so that a pointer to it is a pointer to the node.
+    #[pin]
+    raw: Opaque<bindings::video_device>,
+    #[pin]
+    queue: Opaque<bindings::vb2_queue>,
+    #[pin]
+    lock: Mutex<()>,
+    pub(super) state: QueueState,
+    pub(super) waiting: Arc<Waiting>,
+    pub(super) limits: Limits,
+    /// The type of the queue's buffers, or 0, for other nodes to read. It leaves 0 only under the
+    /// device's lock.
+    allocated_type: Atomic<u32>,
+    pub(super) open_files: Atomic<u32>,
+}
+
+// SAFETY: The C structures are not tied to a thread, and `state` owns only plain memory.
+unsafe impl Send for VideoDevice {}
+// SAFETY: By the invariants `state` is used only under `lock`. So is the queue, apart from the
+// calls that videobuf2 synchronises itself.
+unsafe impl Sync for VideoDevice {}
+
+impl VideoDevice {
+    /// The caller fills in the two C structures, which start as zeroes.
+    pub(super) fn new(waiting: Arc<Waiting>, limits: Limits) -> impl PinInit<Self> {
+        pin_init!(Self {
+            raw <- pin_init::init_zeroed(),
+            queue <- pin_init::init_zeroed(),
+            lock <- new_mutex!((), "v4l2::VideoDevice::lock"),
+            state: QueueState::default(),
+            waiting,
+            limits,
+            allocated_type: Atomic::new(0),
+            open_files: Atomic::new(0),
+        })
+    }
+
+    /// # Safety
+    ///
+    /// `file` must be a file of a `VideoDevice` that the V4L2 core holds open during `'a`.
+    #[inline]
+    pub(super) unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self {
+        // SAFETY: The core keeps the node of an open file alive, and `raw` is the node's start.
+        unsafe { &*bindings::video_devdata(file).cast::<Self>() }
+    }
+
+    pub(super) fn as_raw(&self) -> *mut bindings::video_device {
+        self.raw.get()
+    }
+
+    pub(super) fn raw_queue(&self) -> *mut bindings::vb2_queue {
+        self.queue.get()
+    }
+
+    pub(super) fn raw_lock(&self) -> *mut bindings::mutex {
+        // `Mutex` is `repr(C)`, and starts with the C mutex in an `Opaque`.
+        ptr::from_ref(&self.lock).cast_mut().cast()
+    }
+
+    pub(super) fn name(&self) -> NodeName {
+        // SAFETY: `raw` is valid, and neither field changes after registration.
+        let (kind, number) = unsafe { ((*self.as_raw()).vfl_type, (*self.as_raw()).num) };
+        let stem = match kind {
+            bindings::vfl_devnode_type_VFL_TYPE_VIDEO => "video",
+            _ => "vbi",
+        };
+        NodeName { stem, number }
+    }
+
+    pub(super) fn capabilities(&self) -> u32 {
+        // SAFETY: By the invariants `raw` is filled in, and this field never changes.
+        unsafe { (*self.as_raw()).device_caps }
+    }
+
+    pub(super) fn is_debugged(&self) -> bool {
+        // SAFETY: `raw` is valid. sysfs writes the field without a lock, so it is read once.
+        unsafe { ptr::read_volatile(&raw const (*self.as_raw()).dev_debug) != 0 }
+    }
+
+    #[inline]
+    pub(super) fn is_registered(&self) -> bool {
+        // SAFETY: `raw` is valid, and the test is atomic.
+        unsafe { bindings::rust_v4l2_is_registered(self.as_raw()) }
+    }
+
+    pub(super) fn allocated_type(&self) -> Option<BufferType> {
+        let raw = self.allocated_type.load(Relaxed);
+        (raw != 0).then_some(BufferType(raw))
+    }
+
+    pub(super) fn set_allocated_type(&self, buffer_type: Option<BufferType>) {
+        let raw = buffer_type.map_or(0, |buffer_type| buffer_type.0);
+        self.allocated_type.store(raw, Relaxed);
+    }
+
+    /// Sends an event whose payload is one word to the files that subscribed to it.
+    ///
+    /// May be called from any context.
+    pub(super) fn notify(&self, kind: u32, id: u32, payload: u32) {
+        if !self.is_registered() {
+            return;
+        }
+        // Not a value, whose padding would be undefined, since all its bytes go to userspace.
+        let mut event = MaybeUninit::<bindings::v4l2_event>::zeroed();
+        let event = event.as_mut_ptr();
+        // SAFETY: `event` is a local. Registration, checked above, has made the list of files.
+        unsafe {
+            (*event).type_ = kind;
+            (*event).id = id;
+            (*event).u.src_change.changes = payload;
+            bindings::v4l2_event_queue(self.as_raw(), event);
+        }
+    }
+
+    /// Runs `work` under the node's lock.
+    #[inline]
+    pub(super) fn with_lock<T>(&self, work: impl FnOnce(&Queue) -> T) -> T {
+        let guard = self.lock.lock();
+        // SAFETY: `guard` outlives the call, beyond which `work` cannot keep the reference.
+        let result = work(unsafe { Queue::assume_locked(self) });
+        drop(guard);
+        // INVARIANT: This follows the unlock.
+        self.stop_if_unplugged();
+        result
+    }
+
+    /// Makes the node vanish, ends all waits, and stops its stream.
+    pub(super) fn unregister(&self) {
+        // SAFETY: Both structures are valid, and neither call needs the node's lock. The reference
+        // behind `self` outlives the one that the core drops here.
+        unsafe {
+            bindings::video_unregister_device(self.as_raw());
+            bindings::rust_v4l2_queue_wake(self.raw_queue());
+        }
+        self.stop_if_unplugged();
+    }
+
+    /// Stops the stream and frees the buffers of an unplugged node, or leaves that to the holder of
+    /// its lock. The holder may be stalled, or be the present thread.
+    #[inline(never)]
+    pub(super) fn stop_if_unplugged(&self) {
+        // Either the unplug finds the lock free, or its holder finds the node unregistered.
+        smp_mb(Full);
+        if self.is_registered() {
+            return;
+        }
+        // INVARIANT: An unplugged node gets no new buffers, so nothing is left after this unlock.
+        if let Some(_guard) = self.lock.try_lock() {
+            // SAFETY: `_guard` outlives the reference.
+            unsafe { Queue::assume_locked(self) }.release();
+        }
+    }
+}
