@@ -2,7 +2,8 @@
 
 //! A virtual TV card for Teletext, VPS, WSS and closed captions.
 //!
-//! Start at `card.rs` to follow a frame. The architecture page of the manual has the map.
+//! `board` is the emulated hardware, `driver` the kernel glue, and `v4l2` safe V4L2 for any driver.
+//! The architecture page of the manual has the map.
 
 #![deny(unsafe_code)]
 
@@ -11,24 +12,19 @@ pub mod board;
 pub mod ivtv_embed;
 pub mod vbi_fmt;
 
-#[path = "tools/vbi-core/released.rs"]
-pub mod released;
-use released::*;
-
 // This knows nothing of the driver.
 pub mod v4l2;
 
-mod card;
-mod clock;
-mod configfs;
-mod node;
-mod plug;
+mod driver;
 
 use crate::{
-    demod::Chip,
-    plug::{
-        PluggedCard,
-        MAX_CARDS, //
+    board::demod::Chip,
+    driver::{
+        configfs,
+        plug::{
+            PluggedCard,
+            MAX_CARDS, //
+        }, //
     },
     vbi_fmt::Standard, //
 };
@@ -55,6 +51,7 @@ module! {
     },
 }
 
+/// The cards that the parameters asked for, and the folder in which more are made.
 #[pin_data]
 struct VbiModule {
     cards: KVec<PluggedCard>,
@@ -64,14 +61,30 @@ struct VbiModule {
 
 impl kernel::InPlaceModule for VbiModule {
     fn init(_: &'static ThisModule) -> impl PinInit<Self, Error> {
-        try_pin_init!(Self {
-            cards: cards_from_parameters()?,
-            configfs <- configfs::subsystem(),
+        pin_init::pin_init_scope(|| {
+            let (count, chip, standard) = parameters()?;
+            // The kernel frees a module whose load fails, even under an open file. So nothing may
+            // fail the load once the folder or a node has appeared.
+            Ok(try_pin_init!(Self {
+                configfs <- configfs::subsystem(),
+                cards: plug_cards(count, chip, standard),
+            }))
         })
     }
 }
 
-fn cards_from_parameters() -> Result<KVec<PluggedCard>> {
+/// Makes as many of `count` cards as it can.
+fn plug_cards(count: u32, chip: Chip, standard: Standard) -> KVec<PluggedCard> {
+    let mut cards = KVec::new();
+    let plug = |_| Ok::<_, Error>(cards.push(PluggedCard::new(chip, standard)?, GFP_KERNEL)?);
+    if let Err(error) = (0..count).try_for_each(plug) {
+        pr_err!("made {} of {count} cards: {error:?}\n", cards.len());
+    }
+    cards
+}
+
+/// The number of cards to make, their chip and their standard.
+fn parameters() -> Result<(u32, Chip, Standard)> {
     let count = module_parameters::cards.value();
     if count > MAX_CARDS {
         pr_err!("cards={count} is invalid: it must be from 0 to {MAX_CARDS}\n");
@@ -87,10 +100,5 @@ fn cards_from_parameters() -> Result<KVec<PluggedCard>> {
     } else {
         Standard::PAL
     };
-
-    let mut cards = KVec::with_capacity(count as usize, GFP_KERNEL)?;
-    for _ in 0..count {
-        cards.push(PluggedCard::new(chip, standard)?, GFP_KERNEL)?;
-    }
-    Ok(cards)
+    Ok((count, chip, standard))
 }

@@ -3,11 +3,12 @@
 //! The card against vivid.
 
 use crate::{
-    meter::{longest_interruption, Meter},
+    interrupts,
+    meter::{instructions, Meter},
     Report,
 };
-use std::{fs, path::PathBuf, thread, time::Duration};
-use vbi_ctl::device::{Card, Node, Stream};
+use std::{cell::LazyCell, fs, io::Write, path::PathBuf, thread, time::Duration};
+use vbi_ctl::device::{Card, Node};
 use vbi_tests::{ffi::*, packets::*, programs::*, rig::*};
 
 const FRAMES: usize = 300;
@@ -79,24 +80,25 @@ fn stream(meter: &Meter, paths: &[PathBuf], kind: u32, standard: u64) -> Run {
     }
 }
 
+const SLICED_525: &str = "Sliced, 525 lines";
+const SIXTEEN_CARDS: &str = "Sliced, 625 lines, per card of 16";
+
+/// The name, the buffer type, the standard, the cards, and the most as a ratio to vivid.
 const PATHS: [(&str, u32, u64, usize, f64); 5] = [
     ("Sliced, 625 lines", SLICED_VBI_CAPTURE, PAL, 1, 0.65),
-    ("Sliced, 525 lines", SLICED_VBI_CAPTURE, NTSC, 1, 0.85),
+    (SLICED_525, SLICED_VBI_CAPTURE, NTSC, 1, 0.85),
     ("Raw, 625 lines", VBI_CAPTURE, PAL, 1, 0.20),
     ("Raw, 525 lines", VBI_CAPTURE, NTSC, 1, 1.0),
-    (
-        "Sliced, 625 lines, per card of 16",
-        SLICED_VBI_CAPTURE,
-        PAL,
-        16,
-        0.60,
-    ),
+    (SIXTEEN_CARDS, SLICED_VBI_CAPTURE, PAL, 16, 0.60),
 ];
 
 fn streaming_costs(report: &mut Report) {
-    let meter = Meter::start();
+    let meter = LazyCell::new(Meter::start);
+    let paths: Vec<_> = PATHS.iter().filter(|path| report.wants(path.0)).collect();
     let run_all = |nodes: &[PathBuf]| {
-        PATHS.map(|(_, kind, standard, cards, _)| stream(&meter, &nodes[..cards], kind, standard))
+        let run =
+            |&&(_, kind, standard, cards, _): &_| stream(&meter, &nodes[..cards], kind, standard);
+        paths.iter().map(run).collect::<Vec<_>>()
     };
 
     // Cards with a video and a VBI capture node, and one S-Video input.
@@ -117,85 +119,67 @@ fn streaming_costs(report: &mut Report) {
     let _module = Module::load("cards=64");
     let cards: Vec<_> = Card::all().into_values().collect();
     let nodes: Vec<_> = cards.iter().map(|card| card.capture.clone()).collect();
-    let ours = run_all(&nodes);
-    for (((name, .., most), ours), vivid) in PATHS.iter().zip(&ours).zip(&vivid) {
-        report.ratio(name, ours.cost, vivid.cost, *most);
+    let mut lost = None;
+    let mut cost = |run: &Run| {
+        *lost.get_or_insert(0) += run.lost;
+        run.cost
+    };
+    for ((&&(name, .., most), ours), vivid) in paths.iter().zip(run_all(&nodes)).zip(vivid) {
+        report.ratio(name, cost(&ours), vivid.cost, most);
+        if name == SLICED_525 {
+            let name = "Delivery jitter, p99, 525 lines (µs)";
+            report.limit(name, ours.jitter, Some(vivid.jitter), 100.0);
+        } else if name == SIXTEEN_CARDS {
+            let many = cost(&stream(&meter, &nodes, SLICED_VBI_CAPTURE, PAL));
+            report.limit("Sliced, 625 lines, per card of 64", many, None, ours.cost);
+        }
     }
-
-    let many = stream(&meter, &nodes, SLICED_VBI_CAPTURE, PAL);
-    report.limit(
-        "Sliced, 625 lines, per card of 64",
-        many.cost,
-        None,
-        ours[4].cost,
-    );
-    Node::open(&cards[0].mpeg)
-        .unwrap()
-        .set(VBI_FORMAT, 1)
-        .unwrap();
-    let mpeg = stream(&meter, &[cards[0].mpeg.clone()], VIDEO_CAPTURE, PAL);
-    report.limit("MPEG with embedding", mpeg.cost, None, 60_000.0);
-    report.limit(
-        "Frames lost in all of these",
-        ours.iter()
-            .chain([&many, &mpeg])
-            .map(|run| run.lost)
-            .sum::<u32>()
-            .into(),
-        None,
-        0.0,
-    );
-    report.limit(
-        "Delivery jitter, p99, 525 lines (µs)",
-        ours[1].jitter,
-        Some(vivid[1].jitter),
-        100.0,
-    );
+    report.row("MPEG with embedding", 60_000.0, || {
+        let mpeg = [cards[0].mpeg.clone()];
+        Node::open(&mpeg[0]).unwrap().set(VBI_FORMAT, 1).unwrap();
+        cost(&stream(&meter, &mpeg, VIDEO_CAPTURE, PAL))
+    });
+    if let Some(lost) = lost {
+        report.limit("Frames lost in all of these", lost.into(), None, 0.0);
+    }
 }
 
-/// The whole timer interrupt, which bounds the callback. The buffers last without a reader.
-fn interrupt_times(report: &mut Report) {
-    const WATCH: Duration = Duration::from_millis(500);
+/// A full frame from this program's `write()` to the `read()` of `dd`. The CPU is never idle, so
+/// the time that they take is their cost.
+fn lockstep_cost() -> f64 {
+    const WARM_UP: usize = 500;
+    const COUNT: usize = 3000;
 
-    // Or the scheduler would lend the CPU to starved threads, and that is no interrupt.
-    fs::write("/sys/kernel/debug/sched/fair_server/cpu0/runtime", "0").unwrap();
+    let rig = Rig::pal().looped();
+    rig.set("Hold at Frame", 0);
+    rig.set("Pace", 1);
+    let frame = to_bytes(&rig.lines.random_frames(1)[0]);
+    let reader = Background::start(&format!(
+        "dd if={} of=/dev/null bs={} count={}",
+        rig.card.sliced.display(),
+        frame.len(),
+        WARM_UP + COUNT
+    ));
+    wait_until("it reads", || rig.get("Captures") == 1);
 
-    let rig = Rig::pal();
-    let sliced = rig.stream_sliced();
-    report.figure("Longest interrupt: sliced", longest_interruption(WATCH));
-    drop(sliced);
+    let mut output = rig.output().file;
+    let mut write = |count| (0..count).for_each(|_| output.write_all(&frame).unwrap());
+    write(1);
+    rig.set("Hold at Frame", -1);
+    write(WARM_UP - 1);
+    let start = monotonic();
+    write(COUNT);
+    let cost = instructions(monotonic() - start) / COUNT as f64;
 
-    rig.set(VBI_FORMAT, 1);
-    for (name, bit_errors) in [
-        ("all four nodes", 0),
-        ("the same with 50 % bit errors", 500_000),
-    ] {
-        rig.set("Bit Errors per Million", bit_errors);
-        let output = rig.output();
-        rig.lines
-            .random_frames(16)
-            .iter()
-            .for_each(|frame| output.send(frame).unwrap());
-        let _streams = [rig.stream_sliced(), rig.stream_raw(), rig.stream_mpeg()];
-        report.figure(
-            &format!("Longest interrupt: {name}"),
-            longest_interruption(WATCH),
-        );
-    }
-    drop(rig);
-
-    let rigs: Vec<_> = (0..64).map(|_| Rig::pal()).collect();
-    let _streams: Vec<_> = rigs
-        .iter()
-        .map(|rig| Stream::capture(rig.sliced(), SLICED_VBI_CAPTURE, 64).unwrap())
-        .collect();
-    report.figure(
-        "Longest interrupt: sliced, per card of 64",
-        longest_interruption(WATCH) / 64.0,
+    assert_contains(
+        &reader.wait().stderr,
+        &format!("{}+0 records in", WARM_UP + COUNT),
     );
+    assert_eq!([rig.get("Frames Lost"), rig.get("Underruns")], [0, 0]);
+    cost
 }
 
-fn output_latency(report: &mut Report) {
+fn output_latency() -> f64 {
     let rig = Rig::pal().looped();
     let (capture, output) = (rig.stream_sliced(), rig.output());
     let mut rng = fastrand::Rng::with_seed(1);
@@ -205,13 +189,7 @@ fn output_latency(report: &mut Report) {
         let queued = monotonic();
         capture.frames_with_data(1)[0].time.saturating_sub(queued)
     };
-    let longest = (0..100).map(latency).max().unwrap();
-    report.limit(
-        "From write() to capture, longest (µs)",
-        longest.as_micros() as f64,
-        None,
-        40_000.0,
-    );
+    (0..100).map(latency).max().unwrap().as_micros() as f64
 }
 
 fn idle_cost(report: &mut Report) {
@@ -248,9 +226,16 @@ fn idle_cost(report: &mut Report) {
 
 pub fn measure(report: &mut Report) {
     Module::require();
-    idle_cost(report);
-    output_latency(report);
+    if report.wants("idle card") {
+        idle_cost(report);
+    }
+    report.row(
+        "From write() to capture, longest (µs)",
+        40_000.0,
+        output_latency,
+    );
+    report.row("Lockstep, from write() to read()", 30_000.0, lockstep_cost);
     Module::unload();
     streaming_costs(report);
-    interrupt_times(report);
+    interrupts::measure(report);
 }

@@ -1,20 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The benchmark. `card` runs in a guest in virtual time, and `files` in the sandbox.
+//!
+//! After `card`, any words pick the rows whose names hold one of them.
 
 mod card;
 mod files;
+mod interrupts;
 mod meter;
 
 use std::{env, process::ExitCode};
 
 /// A table of figures, each with the most that it may be.
-#[derive(Default)]
 struct Report {
+    filters: Vec<String>,
     missed: u32,
 }
 
 impl Report {
+    fn wants(&self, name: &str) -> bool {
+        self.filters.is_empty() || self.filters.iter().any(|filter| name.contains(filter))
+    }
+
+    /// Measures a figure, if it is wanted.
+    fn row(&mut self, name: &str, most: f64, measure: impl FnOnce() -> f64) {
+        if self.wants(name) {
+            self.limit(name, measure(), None, most);
+        }
+    }
+
     fn heading() {
         println!(
             "{:<46}{:>10}{:>10}{:>8}  target",
@@ -54,7 +68,10 @@ impl Report {
 }
 
 fn main() -> ExitCode {
-    let mut report = Report::default();
+    let mut report = Report {
+        filters: env::args().skip(2).collect(),
+        missed: 0,
+    };
     Report::heading();
     match env::args().nth(1).as_deref() {
         Some("card") => card::measure(&mut report),

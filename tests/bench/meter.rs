@@ -48,6 +48,47 @@ impl Meter {
     }
 }
 
+/// When the next 625-line frame starts.
+pub fn next_tick() -> Duration {
+    Duration::from_millis((monotonic().as_millis() as u64 / 40 + 1) * 40)
+}
+
+pub fn sleep_until(time: Duration) {
+    thread::sleep(time.saturating_sub(monotonic()));
+}
+
+/// The instructions of a 625-line frame that run with interrupts off, in any context.
+///
+/// A real-time thread asks to be woken at a later point of each frame, and wakes late if that falls
+/// in such a stretch. Stretches without preemption count too. `feed` is called between frames.
+pub fn time_with_interrupts_off(mut feed: impl FnMut()) -> f64 {
+    /// In instructions: the distance between two points, and how much later than usual is late.
+    const STEP: u32 = 200;
+    const POINTS: u32 = 1500;
+
+    ffi::set_scheduler(libc::SCHED_FIFO, 1);
+    let probe = |point| {
+        let start = next_tick();
+        let time = start + Duration::from_nanos(NS_PER_INSTRUCTION as u64) * STEP * point;
+        sleep_until(time);
+        let delay = instructions(monotonic() - time);
+        sleep_until(start + Duration::from_millis(20));
+        feed();
+        delay
+    };
+    // The first frames of a run are like no other.
+    let mut delays: Vec<_> = [0; 3].into_iter().chain(0..POINTS).map(probe).collect();
+    ffi::set_scheduler(libc::SCHED_OTHER, 0);
+
+    delays.drain(..3);
+    delays.sort_by(f64::total_cmp);
+    let usual = delays[delays.len() / 2];
+    let late = delays
+        .iter()
+        .filter(|&&delay| delay > usual + f64::from(STEP));
+    late.count() as f64 * f64::from(STEP)
+}
+
 /// The longest that interrupts keep the CPU from a real-time thread, in instructions.
 pub fn longest_interruption(duration: Duration) -> f64 {
     ffi::set_scheduler(libc::SCHED_FIFO, 1);

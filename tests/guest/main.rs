@@ -14,12 +14,14 @@ mod endurance;
 mod faults;
 mod formats;
 mod identity;
+mod lockstep;
 mod module;
 mod mpeg;
 mod output;
 mod races;
 mod raw;
 mod recordings;
+mod repeatable;
 mod test_signal;
 mod tool;
 

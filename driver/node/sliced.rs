@@ -1,17 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Negotiating services, for capture and output alike.
+//! The sliced format. Services are negotiated for a side of the card, not for a node.
 
 use crate::{
-    card::Card,
-    chain::Side,
-    v4l2::{
-        BufferType,
-        Locked,
-        Request,
-        SlicedFormat, //
+    board::{
+        Reception,
+        Side, //
     },
-    vbi_fmt::ServiceLines, //
+    driver::card::{
+        Card,
+        Renderer, //
+    },
+    v4l2::{
+        buffers::Plane,
+        device::Locked,
+        format::{
+            BufferType,
+            Request,
+            SlicedFormat, //
+        }, //
+    },
+    vbi_fmt::{
+        packet,
+        ServiceLines, //
+    }, //
 };
 use kernel::prelude::*;
 
@@ -26,9 +38,7 @@ impl From<ServiceLines> for SlicedFormat {
 }
 
 pub(super) fn capabilities(card: &Card, side: Side) -> SlicedFormat {
-    card.with_chain(|chain| chain.offer(side))
-        .capabilities()
-        .into()
+    card.settings().offer(side).capabilities().into()
 }
 
 pub(super) fn negotiate(
@@ -37,10 +47,11 @@ pub(super) fn negotiate(
     device: &Locked<'_>,
     request: Request<SlicedFormat>,
 ) -> Result<SlicedFormat> {
-    let (offer, present) = card.with_chain(|chain| (chain.offer(side), chain.format(side)));
+    let settings = card.settings();
+    let present = settings.format(side);
     let granted = match request {
         Request::Get => present,
-        Request::Try(wanted) | Request::Set(wanted) => offer.negotiate(
+        Request::Try(wanted) | Request::Set(wanted) => settings.offer(side).negotiate(
             wanted.service_set,
             &ServiceLines::from_array(&wanted.service_lines),
         ),
@@ -54,7 +65,22 @@ pub(super) fn negotiate(
         if device.has_buffers_of(sized_for_present) {
             return Err(EBUSY);
         }
-        card.with_chain(|chain| chain.set_format(side, granted));
+        card.change_settings(|settings| settings.set_format(side, granted));
     }
     Ok(granted.into())
+}
+
+/// Writes a packet for each negotiated line.
+pub(super) struct SlicedRenderer;
+
+impl Renderer for SlicedRenderer {
+    fn render(&mut self, _: u64, frame: &Reception<'_>, plane: &mut Plane<'_>) {
+        packet::write_frame(frame.sliced, frame.lines, frame.numbering, |packet| {
+            plane.append(packet)
+        });
+    }
+
+    fn is_quick(&self) -> bool {
+        true
+    }
 }

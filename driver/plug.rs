@@ -2,12 +2,17 @@
 
 //! Plugging a card in and out.
 
-use crate::{
+use super::{
     card::Card,
-    demod::Chip,
-    node,
-    v4l2::{
-        Driver,
+    device::{
+        self,
+        CardDevice, //
+    },
+    node, //
+};
+use crate::{
+    board::demod::Chip,
+    v4l2::device::{
         NodeName,
         Registration, //
     },
@@ -17,11 +22,14 @@ use kernel::{
     faux,
     prelude::*,
     str::CString,
-    sync::atomic::{
-        Acquire,
-        Atomic,
-        Relaxed,
-        Release, //
+    sync::{
+        atomic::{
+            Acquire,
+            Atomic,
+            Relaxed,
+            Release, //
+        },
+        Arc, //
     }, //
 };
 
@@ -30,7 +38,7 @@ pub(crate) const MAX_CARDS: u32 = u64::BITS;
 
 /// A card with its nodes. Dropping it unplugs the card, in the order of the fields.
 pub(crate) struct PluggedCard {
-    _device: Registration<Card>,
+    _device: Registration<CardDevice>,
     _parent: faux::Registration,
     _number: Number,
     /// Capture, output, sliced and MPEG.
@@ -38,18 +46,20 @@ pub(crate) struct PluggedCard {
 }
 
 impl PluggedCard {
+    /// Makes a card with the lowest free number, and its nodes.
     pub(crate) fn new(chip: Chip, standard: Standard) -> Result<Self> {
         let number = Number::take()?;
-        let name = CString::try_from_fmt(fmt!("{}.{}", Card::NAME, number.0))?;
+        let name = CString::try_from_fmt(fmt!("{}.{}", device::NAME, number.0))?;
         let parent = faux::Registration::new(&name, None)?;
 
         let card = Card::new(chip, standard)?;
-        let mut device = Registration::new(parent.as_ref().as_ref(), &name, card)?;
+        let device = Arc::new(CardDevice(card.clone()), GFP_KERNEL)?;
+        let mut device = Registration::new(parent.as_ref().as_ref(), &name, device)?;
         let nodes = [
-            device.add::<node::CaptureNode>()?,
-            device.add::<node::OutputNode>()?,
-            device.add::<node::SlicedNode>()?,
-            device.add::<node::MpegNode>()?,
+            device.add(node::CaptureNode(card.clone()))?,
+            device.add(node::OutputNode::new(card.clone()))?,
+            device.add(node::SlicedNode(card.clone()))?,
+            device.add(node::MpegNode(card))?,
         ];
 
         Ok(Self {

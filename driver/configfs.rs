@@ -2,10 +2,10 @@
 
 //! Cards at run time: a folder in `/sys/kernel/config/rust_vbi_sliced` is a card.
 
+use super::plug::PluggedCard;
 use crate::{
-    demod::Chip,
-    plug::PluggedCard,
-    v4l2,
+    board::demod::Chip,
+    v4l2::workarounds,
     vbi_fmt::Standard, //
 };
 use kernel::{
@@ -47,6 +47,7 @@ const SWITCH: [(&str, bool); 8] = [
     ("yes", true),
 ];
 
+/// Registers the driver's folder.
 pub(crate) fn subsystem() -> impl PinInit<Subsystem<Root>, Error> {
     let item_type = configfs_attrs! {
         container: Subsystem<Root>,
@@ -54,9 +55,10 @@ pub(crate) fn subsystem() -> impl PinInit<Subsystem<Root>, Error> {
         child: Folder,
         attributes: [],
     };
-    v4l2::configfs_subsystem(c"rust_vbi_sliced", item_type, Root)
+    workarounds::configfs_subsystem(c"rust_vbi_sliced", item_type, Root)
 }
 
+/// The driver's folder, in which `mkdir` makes a [`Folder`].
 #[derive(Clone, Copy)]
 pub(crate) struct Root;
 
@@ -75,36 +77,39 @@ impl GroupOperations for Root {
                 nodes: 3,
             ],
         };
-        let settings = Settings {
+        let attributes = Attributes {
             chip: Chip::Cx25840,
             standard: Standard::PAL,
             card: None,
         };
-        let folder = try_pin_init!(Folder { settings <- new_mutex!(settings, "Folder::settings") });
+        let folder = try_pin_init!(Folder {
+            attributes <- new_mutex!(attributes, "Folder::attributes"),
+        });
         Ok(Group::new(name.try_into()?, item_type, folder))
     }
 }
 
-/// `rmdir` drops the folder, and so unplugs its card.
+/// The folder of one card. `rmdir` drops it, and so unplugs the card.
 #[pin_data]
 pub(crate) struct Folder {
     #[pin]
-    settings: Mutex<Settings>,
+    attributes: Mutex<Attributes>,
 }
 
-struct Settings {
+/// What a folder's card is powered on with, and the card while it is on.
+struct Attributes {
     chip: Chip,
     standard: Standard,
     card: Option<PluggedCard>,
 }
 
 impl Folder {
-    fn configure(&self, change: impl FnOnce(&mut Settings)) -> Result {
-        let mut settings = self.settings.lock();
-        if settings.card.is_some() {
+    fn configure(&self, change: impl FnOnce(&mut Attributes)) -> Result {
+        let mut attributes = self.attributes.lock();
+        if attributes.card.is_some() {
             return Err(EBUSY);
         }
-        change(&mut settings);
+        change(&mut attributes);
         Ok(())
     }
 }
@@ -136,12 +141,12 @@ impl AttributeOperations<0> for Folder {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
-        show_name(&CHIPS, this.settings.lock().chip, page)
+        show_name(&CHIPS, this.attributes.lock().chip, page)
     }
 
     fn store(this: &Self, text: &[u8]) -> Result {
         let chip = parse(&CHIPS, text)?;
-        this.configure(|settings| settings.chip = chip)
+        this.configure(|attributes| attributes.chip = chip)
     }
 }
 
@@ -151,12 +156,12 @@ impl AttributeOperations<1> for Folder {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
-        show_name(&STANDARDS, this.settings.lock().standard, page)
+        show_name(&STANDARDS, this.attributes.lock().standard, page)
     }
 
     fn store(this: &Self, text: &[u8]) -> Result {
         let standard = parse(&STANDARDS, text)?;
-        this.configure(|settings| settings.standard = standard)
+        this.configure(|attributes| attributes.standard = standard)
     }
 }
 
@@ -166,16 +171,16 @@ impl AttributeOperations<2> for Folder {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
-        show_name(&SWITCH, this.settings.lock().card.is_some(), page)
+        show_name(&SWITCH, this.attributes.lock().card.is_some(), page)
     }
 
     fn store(this: &Self, text: &[u8]) -> Result {
         let on = parse(&SWITCH, text)?;
-        let settings = &mut *this.settings.lock();
+        let attributes = &mut *this.attributes.lock();
         if !on {
-            settings.card = None;
-        } else if settings.card.is_none() {
-            settings.card = Some(PluggedCard::new(settings.chip, settings.standard)?);
+            attributes.card = None;
+        } else if attributes.card.is_none() {
+            attributes.card = Some(PluggedCard::new(attributes.chip, attributes.standard)?);
         }
         Ok(())
     }
@@ -187,7 +192,7 @@ impl AttributeOperations<3> for Folder {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
-        let Some(PluggedCard { nodes, .. }) = &this.settings.lock().card else {
+        let Some(PluggedCard { nodes, .. }) = &this.attributes.lock().card else {
             return Ok(0);
         };
         let [capture, output, sliced, mpeg] = nodes;

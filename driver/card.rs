@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A card: what is set on it, and who gets to make its next frame.
+//!
+//! There is one way to make a frame, `Engine::make_frame`, and there are three triggers:
+//!
+//! - The clock's interrupt makes a quick frame by itself.
+//! - It leaves any other to the worker, which takes a turn.
+//! - In lockstep, a program that queues a buffer takes a turn.
+//!
+//! A turn takes the engine out of the card, and makes all frames that are due with interrupts on.
+
+mod clock;
+mod connection;
+mod counters;
+mod engine;
+mod schedule;
+mod worker;
+
+use self::{
+    clock::RunningClock,
+    engine::{
+        Context,
+        Engine, //
+    },
+    schedule::Schedule, //
+};
+use crate::{
+    board::{
+        demod::Chip,
+        Settings, //
+    },
+    vbi_fmt::Standard, //
+};
+use kernel::{
+    new_mutex,
+    new_spinlock_irq,
+    prelude::*,
+    sync::{
+        Arc,
+        Mutex,
+        SpinLockIrq, //
+    },
+    time::hrtimer::HrTimer,
+    workqueue::{
+        new_work,
+        Work, //
+    }, //
+};
+
+pub(crate) use self::{
+    connection::Connection,
+    counters::Counter,
+    engine::Renderer,
+    schedule::{
+        Pace,
+        Pacing, //
+    }, //
+};
+
+/// With more clocks running than this, no card makes a frame in the interrupt, which they share.
+const MAX_QUICK_CARDS: u32 = 6;
+
+/// The most frames of one turn. Only frames that a fault drops can come in such numbers, since
+/// they use up no buffer. The rest then waits for a tick, so that they cannot take a whole CPU.
+const FRAMES_PER_TURN: usize = 256;
+
+/// One card, which its nodes share.
+#[pin_data]
+pub(crate) struct Card {
+    #[pin]
+    timer: HrTimer<Self>,
+    #[pin]
+    work: Work<Self>,
+    /// Held for the length of a turn, at whose end the clock is started or stopped.
+    #[pin]
+    turn: Mutex<Option<RunningClock>>,
+    #[pin]
+    state: SpinLockIrq<State>,
+    counters: counters::Counters,
+    initial_standard: Standard,
+}
+
+/// What the clock's interrupt shares with everything else.
+struct State {
+    settings: Settings,
+    pacing: Pacing,
+    schedule: Schedule,
+    /// There is one while any node streams, but it is not here during a turn.
+    engine: Option<KBox<Engine>>,
+}
+
+/// How a card is getting on, between two frames.
+pub(crate) struct Status {
+    pub(crate) pacing: Pacing,
+    /// The number of the next frame.
+    pub(crate) next_frame: u64,
+    /// The capture nodes that stream.
+    pub(crate) captures: usize,
+    /// The frames that their readers have not yet given back.
+    pub(crate) unread_frames: usize,
+    /// The standard at power-on.
+    pub(crate) initial_standard: Standard,
+}
+
+impl Card {
+    /// A card with nothing streaming.
+    pub(crate) fn new(chip: Chip, standard: Standard) -> Result<Arc<Self>> {
+        let state = State {
+            settings: Settings::new(chip, standard),
+            pacing: Pacing::default(),
+            schedule: Schedule::default(),
+            engine: None,
+        };
+        let card = pin_init!(Self {
+            timer <- HrTimer::new(),
+            work <- new_work!("Card::work"),
+            turn <- new_mutex!(None, "Card::turn"),
+            state <- new_spinlock_irq!(state, "Card::state"),
+            counters: counters::Counters::new(),
+            initial_standard: standard,
+        });
+        Arc::pin_init(card, GFP_KERNEL)
+    }
+
+    /// The settings that the next frame will be made under.
+    pub(crate) fn settings(&self) -> Settings {
+        self.state.lock().settings
+    }
+
+    /// Changes them. `change` runs with interrupts off.
+    pub(crate) fn change_settings<T>(&self, change: impl FnOnce(&mut Settings) -> T) -> T {
+        change(&mut self.state.lock().settings)
+    }
+
+    /// Changes what triggers frames, and makes those that are due then.
+    pub(crate) fn change_pacing(self: &Arc<Self>, change: impl FnOnce(&mut Pacing)) {
+        self.take_turn(|_| change(&mut self.state.lock().pacing));
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        let _between_frames = self.turn.lock();
+        let state = self.state.lock();
+        let engine = state.engine.as_deref();
+        Status {
+            pacing: state.pacing,
+            next_frame: state.schedule.next_frame(),
+            captures: engine.map_or(0, Engine::captures),
+            unread_frames: engine.map_or(0, Engine::unread_frames),
+            initial_standard: self.initial_standard,
+        }
+    }
+
+    /// A counter's value, which includes every frame that a program has seen.
+    pub(crate) fn counter(&self, counter: Counter) -> u64 {
+        let _between_frames = self.turn.lock();
+        self.counters.get(counter)
+    }
+
+    /// Adds one to a counter.
+    pub(crate) fn count(&self, counter: Counter) {
+        self.counters.add(counter, 1);
+    }
+
+    /// A tick of the clock at `now`, in interrupt context. Returns the time for the next.
+    fn tick(&self, now: u64, defer: impl FnOnce()) -> u64 {
+        let mut state = self.state.lock();
+        let State {
+            settings,
+            pacing,
+            schedule,
+            engine,
+        } = &mut *state;
+        let system = settings.system();
+        let slot = system.frame_at(now);
+        schedule.tick(slot);
+
+        let may_be_quick = pacing.pace == Pace::RealTime
+            && !schedule.is_behind()
+            && RunningClock::count() <= MAX_QUICK_CARDS;
+        match engine {
+            Some(engine) if may_be_quick && engine.is_quick(settings) => {
+                if let Some(due) = schedule.claim(pacing, settings, || true) {
+                    engine.make_frame(settings, due, &self.counters, Context::Interrupt);
+                }
+            }
+            _ => defer(),
+        }
+        system.start_of(slot + 1)
+    }
+
+    /// Lets `change` have the engine, and then makes the frames that are due.
+    fn take_turn<T>(self: &Arc<Self>, change: impl FnOnce(&mut Option<KBox<Engine>>) -> T) -> T {
+        let mut clock = self.turn.lock();
+        let mut engine = self.state.lock().engine.take();
+        let result = change(&mut engine);
+
+        let needs_clock = engine.as_mut().is_some_and(|engine| {
+            let has_more = (0..FRAMES_PER_TURN).all(|_| self.make_due_frame(engine));
+            has_more || self.state.lock().pacing.pace == Pace::RealTime
+        });
+        self.state.lock().engine = engine;
+
+        if needs_clock != clock.is_some() {
+            *clock = needs_clock.then(|| RunningClock::start(self));
+        }
+        result
+    }
+
+    /// Makes the next frame of a turn. Returns `false` if none is due.
+    fn make_due_frame(&self, engine: &mut Engine) -> bool {
+        let mut guard = self.state.lock();
+        let state = &mut *guard;
+        let is_ready = || engine.is_ready();
+        let Some(due) = state
+            .schedule
+            .claim(&state.pacing, &state.settings, is_ready)
+        else {
+            return false;
+        };
+        let settings = state.settings;
+        drop(guard);
+
+        engine.make_frame(&settings, due, &self.counters, Context::Thread);
+        kernel::task::might_sleep();
+        true
+    }
+}

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Starting and stopping a node's stream.
+
+use super::{
+    clock,
+    engine::{
+        Engine,
+        Port, //
+    },
+    schedule::Schedule,
+    worker,
+    Card,
+    Counter,
+    Pace,
+    Renderer, //
+};
+use crate::v4l2::buffers::{
+    Buffers,
+    Capture,
+    Output, //
+};
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+
+/// A streaming node's place on its card. Dropping it stops the stream.
+pub(crate) struct Connection {
+    card: Arc<Card>,
+    port: Port,
+}
+
+impl Connection {
+    /// Renders every frame from the next on into `buffers`.
+    pub(crate) fn capture(
+        card: &Arc<Card>,
+        buffers: Buffers<Capture>,
+        renderer: impl Renderer,
+    ) -> Result<Self> {
+        let renderer = KBox::new(renderer, GFP_KERNEL)?;
+        Self::new(card, |engine| {
+            let port = engine.add_capture(buffers, renderer)?;
+            card.count(Counter::CapturesStarted);
+            hold_here(card);
+            Ok(port)
+        })
+    }
+
+    /// Sends one of `buffers` in every frame from the next on.
+    pub(crate) fn output(card: &Arc<Card>, buffers: Buffers<Output>) -> Result<Self> {
+        Self::new(card, |engine| engine.add_output(buffers))
+    }
+
+    /// `add` cannot fail on a new engine, where every port is free.
+    fn new(card: &Arc<Card>, add: impl FnOnce(&mut Engine) -> Result<Port>) -> Result<Self> {
+        let port = card.take_turn(|engine| match engine {
+            Some(engine) => add(engine),
+            None => {
+                let engine = engine.insert(Engine::new()?);
+                let slot = card.settings().system().frame_at(clock::now());
+                card.state.lock().schedule = Schedule::after(slot);
+                add(engine)
+            }
+        })?;
+        Ok(Self {
+            card: card.clone(),
+            port,
+        })
+    }
+
+    /// Tells the card that the node has another buffer, which in lockstep may be all it waits for.
+    pub(crate) fn buffer_queued(&self) {
+        let pace = self.card.state.lock().pacing.pace;
+        if pace == Pace::Lockstep {
+            self.card.take_turn(|_| ());
+        }
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        let card = &self.card;
+        let was_last = card.take_turn(|engine| {
+            let stopped = engine.take_if(|engine| {
+                engine.remove(self.port);
+                engine.is_idle()
+            });
+            if stopped.is_some() {
+                card.state.lock().schedule = Schedule::default();
+            }
+            if self.port != Port::Output {
+                hold_here(card);
+            }
+            stopped.is_some()
+        });
+        if was_last {
+            worker::flush(card);
+        }
+    }
+}
+
+/// Brings a hold forward to the next frame, so that whoever set it can see to a change of readers
+/// before any frame is spent.
+fn hold_here(card: &Card) {
+    let state = &mut *card.state.lock();
+    state.pacing.hold = state.pacing.hold.and(Some(state.schedule.next_frame()));
+}

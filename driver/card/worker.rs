@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The deferred path: a work item that takes a turn for the clock.
+
+use super::Card;
+use kernel::{
+    bindings,
+    sync::Arc,
+    workqueue::{
+        self,
+        impl_has_work,
+        Work,
+        WorkItem, //
+    }, //
+};
+
+impl_has_work! {
+    impl HasWork<Self> for Card { self.work }
+}
+
+impl WorkItem for Card {
+    type Pointer = Arc<Self>;
+
+    fn run(card: Arc<Self>) {
+        card.take_turn(|_| ());
+    }
+}
+
+/// Has the worker take a turn soon. May be called from any context.
+pub(super) fn wake(card: Arc<Card>) {
+    // This fails only if the work is queued already.
+    let _ = workqueue::system_highpri().enqueue(card);
+}
+
+/// Waits for the worker, which could otherwise outlive the module. Not for use during a turn.
+#[expect(unsafe_code, reason = "the `kernel` crate cannot flush work yet")]
+pub(super) fn flush(card: &Card) {
+    // SAFETY: A `Work` is always initialised, and the reference keeps it alive during the call.
+    unsafe { bindings::flush_work(Work::raw_get(&card.work)) };
+}

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The card's controls, one row each.
+
+use super::card::{
+    Card,
+    Counter,
+    Pace,
+    Pacing,
+    Status, //
+};
+use crate::{
+    board::{
+        source::test_signal::{
+            Aspect,
+            Label,
+            Programme, //
+        },
+        Settings, //
+    },
+    v4l2::control::{
+        Control,
+        MenuItem, //
+    },
+    vbi_fmt::Field, //
+};
+use kernel::{
+    prelude::*,
+    sync::Arc, //
+};
+
+/// What a control does.
+#[derive(Clone, Copy)]
+enum Effect {
+    /// Nothing: it has one value.
+    Fixed,
+    /// It changes a setting of the board. None is negative or has over 32 bits.
+    Sets(fn(&mut Settings, u32)),
+    /// It changes when frames are made, and tells how that stands.
+    Paces(fn(&mut Pacing, i64), fn(&Status) -> i64),
+    /// It tells a part of the card's status.
+    Tells(fn(&Status) -> i64),
+    /// It tells a counter.
+    Counts(Counter),
+}
+
+use Effect::*;
+
+// Applications rely on these identifiers: add to the end of a group, and never renumber.
+const FAULT: u32 = Control::PRIVATE_BASE;
+const PROGRAMME: u32 = Control::PRIVATE_BASE + 0x20;
+const COUNTER: u32 = Control::PRIVATE_BASE + 0x40;
+const PACING: u32 = Control::PRIVATE_BASE + 0x60;
+const STATUS: u32 = Control::PRIVATE_BASE + 0x80;
+
+// `V4L2_CID_MPEG_STREAM_TYPE` and `V4L2_CID_MPEG_STREAM_VBI_FMT`, with the items that we offer.
+const STREAM_TYPE: u32 = 0x0099_0900;
+const PROGRAM_STREAM: u32 = 0;
+const VBI_FORMAT: u32 = 0x0099_0907;
+const NO_VBI: u32 = 0;
+const IVTV_VBI: u32 = 1;
+
+const FIELDS: [MenuItem; 3] = MenuItem::list([c"None", c"First", c"Second"]);
+const ASPECTS: [MenuItem; 8] = MenuItem::list(Aspect::NAMES);
+const PACES: [MenuItem; 2] = MenuItem::list([c"Real time", c"Lockstep"]);
+
+const fn switch(id: u32, name: &'static CStr) -> Control {
+    Control::boolean(id, false).named(name)
+}
+
+const fn number(id: u32, name: &'static CStr, max: i32, default: u32) -> Control {
+    Control::integer(id, 0..=max, default as i32).named(name)
+}
+
+const fn reading(id: u32, name: &'static CStr) -> Control {
+    let control = Control::integer64(id, 0..=i64::MAX, 0);
+    control.named(name).read_only().volatile()
+}
+
+const USUAL: Programme = Programme::DEFAULT;
+
+/// All controls but the counters.
+const CONTROLS: &[(Control, Effect)] = &[
+    (
+        Control::standard_menu(STREAM_TYPE, &[PROGRAM_STREAM], PROGRAM_STREAM),
+        Fixed,
+    ),
+    (
+        Control::standard_menu(VBI_FORMAT, &[NO_VBI, IVTV_VBI], NO_VBI),
+        Sets(|board, format| board.embeds_vbi = format == IVTV_VBI),
+    ),
+    (
+        number(FAULT, c"Fault Seed", i32::MAX, 0),
+        Sets(|board, seed| board.faults.seed = seed),
+    ),
+    (
+        switch(FAULT + 1, c"Signal Loss"),
+        Sets(|board, on| board.faults.signal_lost = on != 0),
+    ),
+    (
+        number(FAULT + 2, c"Bit Errors per Million", 1_000_000, 0),
+        Sets(|board, rate| board.faults.bit_errors = rate),
+    ),
+    (
+        number(FAULT + 3, c"Dropped Frames per Thousand", 1000, 0),
+        Sets(|board, rate| board.faults.dropped_frames = rate),
+    ),
+    (
+        Control::menu(FAULT + 4, &FIELDS, 0).named(c"Missing Field"),
+        Sets(|board, item| {
+            board.faults.missing_field = item.checked_sub(1).and_then(Field::from_index)
+        }),
+    ),
+    (
+        number(FAULT + 5, c"Error Buffers per Thousand", 1000, 0),
+        Sets(|board, rate| board.faults.error_buffers = rate),
+    ),
+    (
+        switch(FAULT + 6, c"Unknown Line Numbers"),
+        Sets(|board, on| board.faults.unknown_lines = on != 0),
+    ),
+    (
+        Control::menu(PROGRAMME, &ASPECTS, USUAL.aspect.0 as u32).named(c"Aspect Ratio"),
+        Sets(|board, item| board.programme.aspect = Aspect(item as u8)),
+    ),
+    (
+        number(
+            PROGRAMME + 1,
+            c"VPS Network",
+            0xfff,
+            USUAL.vps_network as u32,
+        ),
+        Sets(|board, code| board.programme.vps_network = code as u16),
+    ),
+    (
+        number(
+            PROGRAMME + 2,
+            c"Teletext Network",
+            0xffff,
+            USUAL.teletext_network as u32,
+        ),
+        Sets(|board, code| board.programme.teletext_network = code as u16),
+    ),
+    (
+        number(PROGRAMME + 3, c"Programme Label", 0xf_ffff, USUAL.label.0),
+        Sets(|board, label| board.programme.label = Label(label)),
+    ),
+    (
+        Control::integer64(PROGRAMME + 4, 0..=u32::MAX as i64, 0).named(c"Test Signal Clock"),
+        Sets(|board, time| board.clock = (time != 0).then_some(time.into())),
+    ),
+    (
+        Control::menu(PACING, &PACES, 0).named(c"Pace"),
+        Paces(
+            |pacing, item| pacing.pace = [Pace::RealTime, Pace::Lockstep][usize::from(item != 0)],
+            |status| status.pacing.pace as i64,
+        ),
+    ),
+    (
+        Control::integer64(PACING + 1, -1..=i64::MAX, -1)
+            .named(c"Hold at Frame")
+            .volatile(),
+        Paces(
+            |pacing, number| pacing.hold = number.try_into().ok(),
+            |status| status.pacing.hold.map_or(-1, |number| number as i64),
+        ),
+    ),
+    (
+        reading(STATUS, c"Next Frame"),
+        Tells(|status| status.next_frame as i64),
+    ),
+    (
+        reading(STATUS + 1, c"Captures"),
+        Tells(|status| status.captures as i64),
+    ),
+    (
+        reading(STATUS + 2, c"Initial Standard"),
+        Tells(|status| status.initial_standard.ids() as i64),
+    ),
+    (
+        reading(STATUS + 3, c"Unread Frames"),
+        Tells(|status| status.unread_frames as i64),
+    ),
+];
+
+fn rows() -> impl Iterator<Item = (Control, Effect)> {
+    let counting = |&(counter, name): &(Counter, _)| {
+        (reading(COUNTER + counter as u32, name), Counts(counter))
+    };
+    let counters = Counter::ALL.iter().map(counting);
+    Iterator::chain(CONTROLS.iter().copied(), counters)
+}
+
+fn effect(id: u32) -> Result<Effect> {
+    let row = rows().find(|(control, _)| control.id() == id);
+    Ok(row.ok_or(EINVAL)?.1)
+}
+
+/// The description of every control.
+pub(super) fn all() -> impl Iterator<Item = Control> {
+    rows().map(|(control, _)| control)
+}
+
+/// Applies a value that is within the control's range.
+pub(super) fn set(card: &Arc<Card>, id: u32, value: i64) -> Result {
+    match effect(id)? {
+        Sets(set) => card.change_settings(|settings| set(settings, value as u32)),
+        Paces(set, _) => card.change_pacing(|pacing| set(pacing, value)),
+        Fixed | Tells(_) | Counts(_) => {}
+    }
+    Ok(())
+}
+
+/// The value of a volatile control.
+pub(super) fn get(card: &Card, id: u32) -> Result<i64> {
+    match effect(id)? {
+        Paces(_, tell) | Tells(tell) => Ok(tell(&card.status())),
+        Counts(counter) => Ok(card.counter(counter).try_into().unwrap_or(i64::MAX)),
+        Fixed | Sets(_) => Err(EINVAL),
+    }
+}

@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The kernel glue, which would stay if the board were real.
+//!
+//! `plug` makes a `card`, and shows it to V4L2 as a `device` with `controls` and four `node`s.
+//! Start at `card/engine.rs` to follow a frame.
+
+mod card;
+pub(crate) mod configfs;
+mod controls;
+mod device;
+mod node;
+pub(crate) mod plug;
