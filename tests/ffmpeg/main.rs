@@ -2,6 +2,8 @@
 
 //! What ffmpeg makes of the files that the guest's `recordings` tests leave.
 
+mod subtitles;
+
 use std::path::Path;
 use vbi_tests::{artifact, mpeg::*, packets::*, programs::*};
 

@@ -24,6 +24,7 @@ mod recordings;
 mod repeatable;
 mod test_signal;
 mod tool;
+mod viewing;
 
 mod prelude {
     pub use libc::{EAGAIN, EBUSY, EFAULT, EINVAL, ENODEV, POLLERR, POLLIN, POLLOUT, POLLPRI};

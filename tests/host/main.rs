@@ -12,7 +12,10 @@ mod mpeg_stream;
 mod other_files;
 mod raw;
 mod scc_files;
+mod subtitle_files;
 mod test_signal;
+mod tti_files;
+mod viewing;
 
 use proptest::test_runner::{Config, RngSeed};
 use vbi_core::vbi_fmt::Frame;

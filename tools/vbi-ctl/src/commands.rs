@@ -2,7 +2,6 @@
 
 //! One file for each command, and what they share.
 
-mod draw;
 mod extract;
 mod play;
 mod record;

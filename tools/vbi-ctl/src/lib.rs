@@ -5,5 +5,8 @@
 pub mod device;
 pub mod files;
 pub mod placement;
+pub mod subtitles;
+pub mod teletext;
 pub mod terminal;
+pub mod viewer;
 pub mod zvbi;

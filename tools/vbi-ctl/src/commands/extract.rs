@@ -8,9 +8,12 @@ use std::{
     path::PathBuf,
     sync::{atomic::Ordering, Arc},
 };
-use vbi_core::vbi_fmt::{Frame, System};
-use vbi_ctl::files::{
-    formats::scc, is_same_file, FileFormat, InputFile, OutputFile, ReadOptions, WriteOptions,
+use vbi_core::vbi_fmt::Frame;
+use vbi_ctl::{
+    files::{
+        formats::scc, is_same_file, FileFormat, InputFile, OutputFile, ReadOptions, WriteOptions,
+    },
+    viewer::{export::Folder, Selection},
 };
 
 #[derive(clap::Args)]
@@ -27,7 +30,7 @@ pub struct Extract {
     from: PathBuf,
 
     #[arg(value_name = "OUT", help = format!(
-        "A file whose name ends in {}, or - for .t42 to a pipe", FileFormat::writable()
+        "A file whose name ends in {}, - for .t42 to a pipe, or a folder/ for every Teletext page", FileFormat::writable()
     ))]
     to: PathBuf,
 
@@ -36,24 +39,29 @@ pub struct Extract {
     #[arg(long)]
     page: Option<String>,
 
+    /// Show concealed text in the pages of a folder
+    #[arg(long)]
+    reveal: bool,
+
     #[command(flatten)]
     reading: ReadOptions,
 }
 
 pub fn extract(options: &Extract) -> Result<()> {
+    if options.to.is_dir() || options.to.as_os_str().as_encoded_bytes().ends_with(b"/") {
+        return extract_pages(options);
+    }
+
     let to = options.to.display().to_string();
     let format = FileFormat::for_output(&options.to)?;
     let format =
         format.with_context(|| format!("{to}: the name must end in {}", FileFormat::writable()))?;
 
-    let wants_captions = options
-        .page
-        .as_ref()
-        .is_some_and(|page| page.starts_with(['c', 'C']));
+    let page = options.page.as_deref().and_then(|page| page.parse().ok());
     let mut reading = ReadOptions {
         system: format
             .system()
-            .or(wants_captions.then_some(System::Lines525)),
+            .or(page.map(|page: Selection| page.service().system())),
         // What the writer would leave out need not be added.
         exact: options.reading.exact || format.pads_captions,
         ..options.reading.clone()
@@ -88,6 +96,26 @@ pub fn extract(options: &Extract) -> Result<()> {
         "{to}: {} {} from {frames} frames",
         written.count, format.unit
     ));
+    Ok(())
+}
+
+fn extract_pages(options: &Extract) -> Result<()> {
+    ensure!(
+        options.page.is_none(),
+        "a folder gets every page, so --page does not apply"
+    );
+    let mut input = InputFile::examine(&options.from, &options.reading)?;
+    warn(&input.name, input.warnings.clone());
+    input.options.interrupted = catch_interruption()?;
+
+    let mut folder = Folder::new(&options.to, options.reveal)?;
+    let frames = copy(&mut input, |number, frame| {
+        folder.write(number, frame);
+        Ok(())
+    })?;
+    let count = folder.finish(&input.options.interrupted)?;
+    let to = options.to.display();
+    say(format_args!("{to}: {count} subpages from {frames} frames"));
     Ok(())
 }
 

@@ -2,219 +2,271 @@
 
 //! `vbi-ctl show`.
 
-use super::{draw, PATIENCE};
-use anyhow::{bail, Context, Result};
-use std::path::PathBuf;
+use super::{catch_interruption, warn, PATIENCE};
+use anyhow::{bail, ensure, Context, Result};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use std::{
-    collections::BTreeSet,
     env,
     io::{self, IsTerminal, Write},
+    path::{Path, PathBuf},
+    sync::{atomic::Ordering, Arc},
+    thread,
     time::{Duration, Instant},
 };
-use vbi_core::vbi_fmt::{packet::Packet, Service, System};
+use vbi_core::vbi_fmt::{Field, Frame, Line, LineSet, Service, System};
 use vbi_ctl::{
-    device::{Captured, Card},
-    zvbi::{self, Aspect, Decoder, Event, Sliced, Vps},
+    device::{v4l2, Card, Node},
+    files::{self, formats::sliced, InputFile, ReadOptions},
+    viewer::{Selection, Style, Viewer},
 };
 
 #[derive(clap::Args)]
 pub struct Show {
-    /// A Teletext page from 100 to 899, or a caption channel from cc1 to cc4
-    /// [default: 100, or all captions]
-    #[arg(value_parser = parse_page)]
-    pub page: Option<Page>,
+    /// A Teletext page such as 100 or 346/1, a channel from cc1 to cc4 or t1 to t4, or xds; and a
+    /// file to read in place of the card [default: page 100 or the lowest, or all of line 21]
+    #[arg(value_name = "PAGE|FILE", num_args = 0..=2)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(parse_subject))]
+    subjects: Vec<Subject>,
 
     /// Keep drawing as it changes, until interrupted
     #[arg(long)]
-    pub follow: bool,
+    follow: bool,
 
     /// Give up if nothing comes within this time
     #[arg(long, value_name = "SECONDS", default_value_t = 30)]
-    pub timeout: u32,
+    timeout: u32,
 
     /// Draw without colour, as NO_COLOR does
     #[arg(long)]
-    pub plain: bool,
+    plain: bool,
+
+    /// Show concealed text
+    #[arg(long)]
+    reveal: bool,
 
     /// Also save the Teletext page as a picture
     #[arg(long, value_name = "FILE")]
-    pub png: Option<PathBuf>,
+    png: Option<PathBuf>,
+
+    #[command(flatten, next_help_heading = "Options for a file")]
+    reading: ReadOptions,
 }
 
-#[derive(Clone, Copy)]
-pub enum Page {
-    /// In hexadecimal, as it is transmitted.
-    Teletext(u16),
-    Captions(u8),
+#[derive(Clone)]
+enum Subject {
+    Selection(Selection),
+    File(PathBuf),
 }
 
-fn parse_page(text: &str) -> Result<Page, &'static str> {
-    let page = match text.to_ascii_lowercase().strip_prefix("cc") {
-        Some(channel) => channel
-            .parse()
-            .ok()
-            .filter(|n| (1..=4).contains(n))
-            .map(Page::Captions),
-        None => u16::from_str_radix(text, 16)
-            .ok()
-            .filter(|n| (0x100..=0x8fe).contains(n))
-            .map(Page::Teletext),
-    };
-    page.ok_or("a page is from 100 to 899, or from cc1 to cc4")
-}
-
-const INDEX_PAGE: u16 = 0x100;
-/// With no page named, another is shown if the index has not come by then.
-const WAIT_FOR_INDEX: Duration = Duration::from_secs(5);
-/// libzvbi believes VPS and WSS only after they have repeated.
-const SETTLING_FRAMES: u64 = 6;
-/// A caption counts as complete once it has not grown for this many frames.
-const STILL_FRAMES: u64 = 10;
-
-/// What has been received so far.
-struct Receiver {
-    decoder: Decoder,
-    frames: u64,
-    pages: BTreeSet<u16>,
-    network: String,
-    vps: Option<Vps>,
-    aspect: Option<Aspect>,
-    /// The frame in which each caption channel last changed.
-    caption_changes: [u64; 4],
-}
-
-impl Receiver {
-    fn receive(&mut self, frame: &Captured) {
-        self.frames += 1;
-        let packets = || Packet::all(&frame.bytes);
-        let vps = packets().find(|packet| packet.service() == Some(Service::Vps));
-        self.vps = vps
-            .and_then(|packet| zvbi::decode_vps(packet.data))
-            .or(self.vps);
-
-        let lines = packets()
-            .filter_map(|packet| Sliced::from_packet(&packet))
-            .map(Sliced::out_of_sequence);
-        for event in self.decoder.decode(lines, frame.time) {
-            match event {
-                Event::Page(number) => drop(self.pages.insert(number)),
-                Event::Network(name) => self.network = name,
-                Event::Aspect(aspect) => self.aspect = Some(aspect),
-                Event::Captions(channel @ 1..=4) => {
-                    self.caption_changes[usize::from(channel) - 1] = self.frames
-                }
-                Event::Captions(_) => {}
-            }
-        }
+fn parse_subject(word: PathBuf) -> Result<Subject, String> {
+    let is_file = word.exists() || word.extension().is_some() || files::is_standard_stream(&word);
+    match word.to_string_lossy().parse() {
+        Ok(selection) => Ok(Subject::Selection(selection)),
+        Err(_) if is_file => Ok(Subject::File(word)),
+        Err(cause) => Err(format!("there is no such file, and {cause}")),
     }
+}
 
-    fn teletext(&self, number: u16, options: &Show, coloured: bool) -> Result<Option<String>> {
-        let page = self.decoder.teletext_page(number);
-        let Some(mut page) = page.filter(|_| self.frames >= SETTLING_FRAMES) else {
-            return Ok(None);
+pub fn show(card: impl FnOnce() -> Result<Card>, options: &Show) -> Result<()> {
+    let (mut selection, mut file) = (None, None);
+    for subject in &options.subjects {
+        let is_second = match subject {
+            Subject::Selection(named) => selection.replace(*named).is_some(),
+            Subject::File(path) => file.replace(path).is_some(),
         };
-        if let Some(path) = &options.png {
-            page.save_png(path)?;
-        }
-        let signals =
-            draw::vps(self.vps.as_ref(), &self.network) + &draw::wss(self.aspect.as_ref());
-        Ok(Some(draw::teletext(&page, coloured) + &signals))
+        ensure!(!is_second, "name at most one page and one file");
     }
 
-    /// The captions on show, once those of one channel are complete.
-    fn captions(&self, only: Option<u8>, coloured: bool) -> Option<String> {
-        let mut text = String::new();
-        let mut any_still = false;
-        for (channel, changed) in (1..).zip(self.caption_changes) {
-            if only.is_none_or(|only| only == channel) {
-                let rows = draw::captions(&self.decoder.captions(channel)?, channel, coloured);
-                any_still |= !rows.is_empty() && self.frames >= changed + STILL_FRAMES;
-                text += &rows;
-            }
-        }
-        any_still.then_some(text)
-    }
-
-    fn describe_pages(&self) -> String {
-        let numbers: Vec<String> = self
-            .pages
-            .iter()
-            .map(|number| format!("{number:03x}"))
-            .collect();
-        match numbers.len() {
-            0 => "there was no Teletext page at all".into(),
-            _ => format!("these did: {}", numbers.join(" ")),
-        }
+    let style = Style {
+        coloured: !options.plain && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+        reveal: options.reveal,
+    };
+    let mut set = Television {
+        options,
+        selection,
+        viewer: Viewer::new(selection, style, options.follow)?,
+        redraws: options.follow && io::stdout().is_terminal(),
+        start: Instant::now(),
+        shown: None,
+    };
+    match file {
+        Some(path) => set.watch_file(path),
+        None => set.watch_card(&card()?),
     }
 }
 
-pub fn show(find_card: impl FnOnce() -> Result<Card>, options: &Show) -> Result<()> {
-    let stream = find_card()?.start_capture()?;
-    let system = stream.node.standard()?.system();
-    let (page, channel) = match (system, options.page) {
-        (System::Lines625, Some(Page::Captions(_))) => {
-            bail!("the card is on 625 lines, which have no captions")
-        }
-        (System::Lines525, page)
-            if options.png.is_some() || matches!(page, Some(Page::Teletext(_))) =>
-        {
-            bail!("the card is on 525 lines, which have no Teletext")
-        }
-        (_, Some(Page::Teletext(number))) => (Some(number), None),
-        (_, Some(Page::Captions(channel))) => (None, Some(channel)),
-        (_, None) => (None, None),
-    };
-    let coloured = !options.plain && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+struct Television<'a> {
+    options: &'a Show,
+    selection: Option<Selection>,
+    viewer: Viewer,
+    redraws: bool,
+    start: Instant,
+    shown: Option<String>,
+}
 
-    let mut receiver = Receiver {
-        decoder: Decoder::new()?,
-        frames: 0,
-        pages: BTreeSet::new(),
-        network: String::new(),
-        vps: None,
-        aspect: None,
-        caption_changes: [0; 4],
-    };
-    let start = Instant::now();
-    let mut shown = None;
-    loop {
-        let frame = stream.next_within(PATIENCE);
-        if let Some(frame) =
-            frame.with_context(|| format!("cannot read {}", stream.node.path.display()))?
-        {
-            receiver.receive(&frame);
-        }
+impl Television<'_> {
+    fn watch_card(&mut self, card: &Card) -> Result<()> {
+        let stream = card.start_capture()?;
+        let node = &stream.node;
+        let system = node.standard()?.system();
+        self.require(system, "the card is on")?;
+        let hidden = hidden_lines(node, system, self.selection)?;
 
-        let fallback = receiver
-            .pages
-            .first()
-            .filter(|_| start.elapsed() > WAIT_FOR_INDEX);
-        let number = page.or(fallback.copied()).unwrap_or(INDEX_PAGE);
-        let text = match system {
-            System::Lines625 => receiver.teletext(number, options, coloured)?,
-            System::Lines525 => receiver.captions(channel, coloured),
+        // When `play` ends a short file, what has come by then is still drawn.
+        let interrupted = match self.options.follow {
+            true => Arc::default(),
+            false => catch_interruption()?,
         };
-
-        if let Some(text) = text.filter(|text| shown.as_ref() != Some(text)) {
-            let redraws = options.follow && io::stdout().is_terminal();
-            write!(
-                io::stdout(),
-                "{}{text}",
-                if redraws { "\x1b[H\x1b[2J" } else { "" }
-            )?;
-            if !options.follow {
+        while !self.is_out_of_time() && !interrupted.load(Ordering::Relaxed) {
+            let frame = stream.next_within(PATIENCE);
+            let frame = frame.with_context(|| format!("cannot read {}", node.path.display()))?;
+            if let Some(frame) = frame {
+                (self.viewer).receive(frame.sequence.into(), &sliced::to_frame(&frame.bytes));
+            }
+            if self.draw()? {
                 return Ok(());
             }
-            shown = Some(text);
-        } else if shown.is_none() && start.elapsed().as_secs() >= options.timeout.into() {
-            let seconds = options.timeout;
-            match system {
-                System::Lines625 => bail!(
-                    "page {number:03x} did not come in {seconds} s; {}",
-                    receiver.describe_pages()
-                ),
-                System::Lines525 => bail!("no caption came in {seconds} s"),
+        }
+
+        let when = match self.is_out_of_time() {
+            true => format!("in {} s", self.options.timeout),
+            false => "before the interruption".into(),
+        };
+        match self.conclude(system, &when)? {
+            Some(lack) => bail!("{lack}{hidden}"),
+            None => Ok(()),
+        }
+    }
+
+    fn watch_file(&mut self, path: &Path) -> Result<()> {
+        let options = ReadOptions {
+            system: self.needs().map(Service::system),
+            live: self.redraws,
+            ..self.options.reading.clone()
+        };
+        if let Some(picture) = &self.options.png {
+            let name = picture.display();
+            ensure!(
+                !files::is_same_file(path, picture),
+                "{name} is the file to be read"
+            );
+        }
+        let mut file = InputFile::examine(path, &options)?;
+        warn(&file.name, file.warnings.clone());
+        let system = file.system.or(options.system).unwrap_or(System::Lines625);
+        self.require(system, &format!("{} is for", file.name))?;
+
+        let mut frames = file.frames()?;
+        let mut frame = Frame::new();
+        let mut when = "in the whole file".into();
+        while let Some(number) = frames.next(&mut frame)? {
+            self.viewer.receive(number, &frame);
+            if self.draw()? {
+                break;
+            }
+            if file.is_pipe() && self.is_out_of_time() {
+                when = format!("in {} s", self.options.timeout);
+                break;
+            }
+            if self.redraws && self.shown.is_some() && !file.is_pipe() {
+                thread::sleep(Duration::from_nanos(system.start_of(1)));
             }
         }
+
+        warn(&file.name, frames.warnings());
+        match self.conclude(system, &when)? {
+            Some(lack) => bail!("{}: {lack}", file.name),
+            None => Ok(()),
+        }
+    }
+
+    fn needs(&self) -> Option<Service> {
+        let for_picture = self.options.png.is_some().then_some(Service::Teletext);
+        self.selection.map(Selection::service).or(for_picture)
+    }
+
+    /// `source` is such as "the card is on".
+    fn require(&self, system: System, source: &str) -> Result<()> {
+        let for_picture = self.options.png.is_some().then_some(Service::Teletext);
+        let mut needed = self.needs().into_iter().chain(for_picture);
+        match needed.find(|service| service.system() != system) {
+            Some(service) => bail!(
+                "{source} {} lines, which have no {}",
+                system.lines(),
+                service.name()
+            ),
+            None => Ok(()),
+        }
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        self.shown.is_none() && self.start.elapsed().as_secs() >= self.options.timeout.into()
+    }
+
+    /// Draws what has changed, and returns whether that is all that was asked for.
+    fn draw(&mut self) -> Result<bool> {
+        let text = self.viewer.text();
+        if let Some(text) = text.filter(|text| self.shown.as_ref() != Some(text)) {
+            if let Some(path) = &self.options.png {
+                files::save(path, &self.viewer.picture()?)?;
+            }
+            let clear = if self.redraws { "\x1b[H\x1b[2J" } else { "" };
+            write!(io::stdout(), "{clear}{text}")?;
+            self.shown = Some(text);
+        }
+        Ok(self.is_done())
+    }
+
+    fn is_done(&self) -> bool {
+        self.shown.is_some() && !self.options.follow
+    }
+
+    /// Draws whatever there is now that no more will come, or says why there is nothing.
+    fn conclude(&mut self, system: System, when: &str) -> Result<Option<String>> {
+        if !self.is_done() {
+            self.viewer.finish();
+            self.draw()?;
+        }
+        Ok(self.shown.is_none().then(|| self.viewer.lack(system, when)))
+    }
+}
+
+/// Fails if the card is set to capture none of the lines that the selection comes on. If it lacks
+/// only some, returns what to add to a complaint that nothing came.
+fn hidden_lines(node: &Node, system: System, selection: Option<Selection>) -> Result<String> {
+    let line_21 = |field| LineSet::of(Line::caption(field));
+    let (service, needed) = match (system, selection.and_then(Selection::field)) {
+        (System::Lines625, _) => (
+            Service::Teletext,
+            LineSet::both_fields(7, 22) - LineSet::of(Line::VPS),
+        ),
+        (_, Some(field)) => (Service::Caption, line_21(field)),
+        (_, None) => (
+            Service::Caption,
+            line_21(Field::First) | line_21(Field::Second),
+        ),
+    };
+    node.require_capture_of(service)?;
+    if system == System::Lines625 {
+        let hidden = [Service::Vps, Service::Wss].map(|service| node.require_capture_of(service));
+        let causes = hidden.into_iter().filter_map(Result::err);
+        warn(
+            &node.path.display().to_string(),
+            causes.map(|cause| cause.to_string()),
+        );
+    }
+
+    let captured = node.services(v4l2::SLICED_VBI_CAPTURE)?.lines_of(service);
+    let cause = format!(
+        "a program left the card set to capture {} on only some of its lines; \
+         `vbi-ctl reset` puts it back",
+        service.name()
+    );
+    match selection {
+        Some(selection) if service == Service::Caption && (needed & captured).is_empty() => {
+            bail!("{selection} is in a field that is not captured: {cause}")
+        }
+        _ if (needed - captured).is_empty() => Ok(String::new()),
+        _ => Ok(format!("; {cause}")),
     }
 }

@@ -2,10 +2,14 @@
 
 //! The table of formats.
 
+mod cues;
 pub mod mpeg;
 pub mod scc;
 pub mod sliced;
+pub mod srt;
 pub mod t42;
+pub mod tti;
+pub mod vtt;
 
 use super::{is_standard_stream, Input, ReadOptions, Reader, WriteOptions, Writer};
 use anyhow::{bail, Result};
@@ -13,7 +17,15 @@ use std::path::Path;
 use vbi_core::vbi_fmt::{Service, System};
 
 /// Every format. Content is tried in this order, so those with a signature come first.
-pub static ALL: &[&FileFormat] = &[&scc::FORMAT, &sliced::FORMAT, &mpeg::FORMAT, &t42::FORMAT];
+pub static ALL: &[&FileFormat] = &[
+    &scc::FORMAT,
+    &vtt::FORMAT,
+    &srt::FORMAT,
+    &tti::FORMAT,
+    &sliced::FORMAT,
+    &mpeg::FORMAT,
+    &t42::FORMAT,
+];
 
 /// Extensions that promise something that no row has.
 const FOREIGN: &[&str] = &[

@@ -4,166 +4,46 @@
 
 #![allow(unsafe_code)]
 
+use super::{Aspect, Cell, Event, Sliced, Vps};
 use anyhow::{anyhow, ensure, Context, Result};
 use std::{
-    ffi::{c_char, c_int, c_void, CStr, CString},
+    ffi::{c_char, c_int, c_void, CStr},
     marker::PhantomData,
     mem,
-    os::unix::ffi::OsStrExt,
-    path::Path,
     ptr::{self, NonNull},
+    slice,
     time::Duration,
 };
+use vbi_sys::zvbi::*;
 
-/// `vbi_sliced`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Sliced {
-    pub id: u32,
-    pub line: u32,
-    pub data: [u8; 56],
-}
-
-/// `vbi_aspect_ratio`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Aspect {
-    pub first_line: c_int,
-    pub last_line: c_int,
-    /// 1 unless the picture is anamorphic.
-    pub ratio: f64,
-    pub film_mode: c_int,
-    open_subtitles: c_int,
-}
-
-/// `vbi_char`, whose bit fields all fill whole bytes.
-#[repr(C, align(4))]
-#[derive(Clone, Copy)]
-pub struct Cell {
-    attributes: u8,
-    pub size: u8,
-    opacity: u8,
-    pub foreground: u8,
-    pub background: u8,
-    drcs_offset: u8,
-    pub unicode: u16,
-}
-
-/// `vbi_page`.
-#[repr(C)]
-struct RawPage {
-    decoder: *mut c_void,
-    network_page_and_subpage: [c_int; 3],
-    rows: c_int,
-    columns: c_int,
-    text: [Cell; 1056],
-    dirty_and_screen: [c_int; 5],
-    colours: [u32; 40],
-    drcs: [*mut u8; 33],
-    links: [c_int; 28],
-    fonts: [*mut c_void; 2],
-    private: [c_int; 5],
-}
-
-/// `vbi_event`.
-#[repr(C)]
-struct RawEvent {
-    kind: c_int,
-    body: EventBody,
-}
-
-#[repr(C)]
-union EventBody {
-    page: c_int,
-    /// The start of `vbi_network`: an identifier, then the name.
-    network: [u8; 68],
-    aspect: Aspect,
-}
-
-/// `vbi_program_id`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Vps {
-    channel_and_type: [c_int; 2],
-    pub network: u32,
-    pub label: u32,
-    flags: [c_int; 6],
-    reserved_pointers: [usize; 2],
-    reserved: [c_int; 4],
-}
-
-const EVENT_TTX_PAGE: c_int = 0x02;
-const EVENT_CAPTION: c_int = 0x04;
-const EVENT_NETWORK: c_int = 0x08;
-const EVENT_ASPECT: c_int = 0x40;
-
-const ANY_SUBPAGE: c_int = 0x3f7f;
-const LEVEL_1_5: c_int = 1;
-
-type Handler = unsafe extern "C" fn(*mut RawEvent, *mut c_void);
-
-#[link(name = "zvbi")]
-extern "C" {
-    fn vbi_decoder_new() -> *mut c_void;
-    fn vbi_decoder_delete(decoder: *mut c_void);
-    fn vbi_event_handler_register(
-        decoder: *mut c_void,
-        mask: c_int,
-        handler: Handler,
-        data: *mut c_void,
-    ) -> c_int;
-    fn vbi_decode(decoder: *mut c_void, sliced: *mut Sliced, lines: c_int, time: f64);
-    fn vbi_fetch_vt_page(
-        decoder: *mut c_void,
-        page: *mut RawPage,
-        number: c_int,
-        subpage: c_int,
-        level: c_int,
-        rows: c_int,
-        navigation: c_int,
-    ) -> c_int;
-    fn vbi_fetch_cc_page(
-        decoder: *mut c_void,
-        page: *mut RawPage,
-        channel: c_int,
-        reset: c_int,
-    ) -> c_int;
-    fn vbi_unref_page(page: *mut RawPage);
-    fn vbi_decode_vps_pdc(programme: *mut Vps, line: *const [u8; 13]) -> c_int;
-    fn vbi_export_new(format: *const c_char, error: *mut *mut c_char) -> *mut c_void;
-    fn vbi_export_file(export: *mut c_void, name: *const c_char, page: *mut RawPage) -> c_int;
-    fn vbi_export_errstr(export: *mut c_void) -> *const c_char;
-    fn vbi_export_delete(export: *mut c_void);
-}
-
-/// What the decoder noticed in a frame.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Event {
-    /// A Teletext page is complete.
-    Page(u16),
-    /// A caption channel has changed.
-    Captions(u8),
-    /// The network's name, which is empty if libzvbi does not know it.
-    Network(String),
-    Aspect(Aspect),
+/// # Safety
+///
+/// `text` must be null or a C string.
+unsafe fn string(text: *const c_char) -> Option<String> {
+    // SAFETY: By the safety requirement, and it is not null.
+    let text = (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) })?;
+    Some(text.to_string_lossy().into_owned())
 }
 
 /// # Safety
 ///
 /// `event` must be libzvbi's, and `events` a `Vec<Event>` that nothing else is using.
-unsafe extern "C" fn collect(event: *mut RawEvent, events: *mut c_void) {
-    // SAFETY: By the safety requirement. The event's kind tells which member is set.
+unsafe extern "C" fn collect(event: *mut vbi_event, events: *mut c_void) {
+    // SAFETY: By the safety requirement. The event's type tells which member is set, and libzvbi
+    // ends a network's name with a null.
     unsafe {
-        let body = &raw const (*event).body;
-        (*events.cast::<Vec<Event>>()).push(match (*event).kind {
-            EVENT_TTX_PAGE => Event::Page((*body).page as u16),
-            EVENT_CAPTION => Event::Captions((*body).page as u8),
-            EVENT_ASPECT => Event::Aspect((*body).aspect),
-            EVENT_NETWORK => {
-                let network = (*body).network;
-                // The name is in Latin-1.
-                let name = network[4..].iter().take_while(|&&byte| byte != 0);
-                Event::Network(name.map(|&byte| char::from(byte)).collect())
+        let body = &raw const (*event).ev;
+        (*events.cast::<Vec<Event>>()).push(match (*event).type_ as u32 {
+            VBI_EVENT_TTX_PAGE => Event::Page((*body).ttx_page.pgno as u16),
+            VBI_EVENT_CAPTION => Event::Captions((*body).caption.pgno as u8),
+            VBI_EVENT_ASPECT => Event::Aspect(Aspect {
+                first_line: (*body).aspect.first_line,
+                last_line: (*body).aspect.last_line,
+                ratio: (*body).aspect.ratio,
+                film_mode: (*body).aspect.film_mode,
+            }),
+            VBI_EVENT_NETWORK => {
+                Event::Network(string((&raw const (*body).network.name).cast()).unwrap_or_default())
             }
             _ => return,
         });
@@ -172,7 +52,7 @@ unsafe extern "C" fn collect(event: *mut RawEvent, events: *mut c_void) {
 
 /// `vbi_decoder`.
 pub struct Decoder {
-    raw: NonNull<c_void>,
+    raw: NonNull<vbi_decoder>,
     events: *mut Vec<Event>,
 }
 
@@ -185,18 +65,19 @@ impl Decoder {
             events: Box::into_raw(Box::default()),
         };
 
-        let mask = EVENT_TTX_PAGE | EVENT_CAPTION | EVENT_NETWORK | EVENT_ASPECT;
+        let mask = VBI_EVENT_TTX_PAGE | VBI_EVENT_CAPTION | VBI_EVENT_NETWORK | VBI_EVENT_ASPECT;
+        let events = decoder.events.cast();
         // SAFETY: The list outlives the decoder, which calls the handler only during our calls.
-        let registered = unsafe {
-            vbi_event_handler_register(raw.as_ptr(), mask, collect, decoder.events.cast())
-        };
+        let registered =
+            unsafe { vbi_event_handler_register(raw.as_ptr(), mask as _, Some(collect), events) };
         ensure!(registered != 0, "libzvbi is out of memory");
         Ok(decoder)
     }
 
     /// Decodes the frame at `time`. libzvbi takes a gap in the times for lost frames.
     pub fn decode(&mut self, lines: impl Iterator<Item = Sliced>, time: Duration) -> Vec<Event> {
-        let mut lines: Vec<Sliced> = lines.take(u8::MAX.into()).collect();
+        let lines = lines.map(|Sliced { id, line, data }| vbi_sliced { id, line, data });
+        let mut lines: Vec<_> = lines.take(u8::MAX.into()).collect();
         // SAFETY: The decoder is valid, and the count is that of the lines. After the call nothing
         // else uses the list.
         unsafe {
@@ -210,22 +91,34 @@ impl Decoder {
         }
     }
 
-    fn fetch(&self, fetch: impl FnOnce(*mut c_void, *mut RawPage) -> c_int) -> Option<Page<'_>> {
-        // SAFETY: The structure holds only integers and pointers.
-        let mut raw: Box<RawPage> = Box::new(unsafe { mem::zeroed() });
-        (fetch(self.raw.as_ptr(), &raw mut *raw) != 0).then(|| Page(raw, PhantomData))
+    fn fetch(
+        &self,
+        fetch: impl FnOnce(*mut vbi_decoder, *mut vbi_page) -> c_int,
+    ) -> Option<Page<'_>> {
+        let mut raw = Box::<vbi_page>::default();
+        (fetch(self.raw.as_ptr(), &raw mut *raw) != 0).then(|| Page::new(raw))
     }
 
-    /// The latest version of a page from `0x100` to `0x8ff`.
-    pub fn teletext_page(&self, number: u16) -> Option<Page<'_>> {
+    fn fetch_teletext(&self, number: u16, subcode: u32, level: vbi_wst_level) -> Option<Page<'_>> {
         let number = Some(c_int::from(number)).filter(|number| (0x100..=0x8ff).contains(number))?;
-        // SAFETY: The decoder and the page are valid, and the number is in range.
+        let subcode = (subcode & VBI_ANY_SUBNO) as c_int;
+        // SAFETY: The decoder and the page are valid, and the numbers are in range.
         self.fetch(|decoder, page| unsafe {
-            vbi_fetch_vt_page(decoder, page, number, ANY_SUBPAGE, LEVEL_1_5, 25, 0)
+            vbi_fetch_vt_page(decoder, page, number, subcode, level, 25, 0)
         })
     }
 
-    /// What a caption channel from 1 to 4 shows.
+    /// The latest version of a page from `0x100` to `0x8ff`, as a set of Level 1.5 shows it.
+    pub fn teletext_page(&self, number: u16) -> Option<Page<'_>> {
+        self.fetch_teletext(number, VBI_ANY_SUBNO, VBI_WST_LEVEL_1p5)
+    }
+
+    /// A subpage with the objects and colours of Level 2.5.
+    pub fn subpage(&self, number: u16, subcode: u16) -> Option<Page<'_>> {
+        self.fetch_teletext(number, subcode.into(), VBI_WST_LEVEL_2p5)
+    }
+
+    /// What a caption channel from 1 to 4, or a text channel from 5 to 8, shows.
     pub fn captions(&self, channel: u8) -> Option<Page<'_>> {
         // SAFETY: The decoder and the page are valid, and libzvbi checks the channel.
         self.fetch(|decoder, page| unsafe { vbi_fetch_cc_page(decoder, page, channel.into(), 0) })
@@ -243,35 +136,60 @@ impl Drop for Decoder {
 }
 
 /// A formatted page. It points into the decoder's cache, so it borrows the decoder.
-pub struct Page<'a>(Box<RawPage>, PhantomData<&'a Decoder>);
+pub struct Page<'a> {
+    raw: Box<vbi_page>,
+    cells: Vec<Cell>,
+    decoder: PhantomData<&'a Decoder>,
+}
 
 impl Page<'_> {
+    fn new(raw: Box<vbi_page>) -> Self {
+        let cell = |cell: &vbi_char| Cell {
+            size: cell.size() as u8,
+            foreground: cell.foreground() as u8,
+            background: cell.background() as u8,
+            unicode: cell.unicode() as u16,
+            is_concealed: cell.conceal() != 0,
+            is_transparent: cell.opacity() == VBI_TRANSPARENT_SPACE,
+        };
+        let cells = raw.text.iter().take((raw.rows * raw.columns) as usize);
+        Self {
+            cells: cells.map(cell).collect(),
+            raw,
+            decoder: PhantomData,
+        }
+    }
+
     pub fn rows(&self) -> impl Iterator<Item = &[Cell]> {
-        let rows = self.0.text.chunks(self.0.columns.max(1) as usize);
-        rows.take(self.0.rows as usize)
+        self.cells.chunks(self.raw.columns.max(1) as usize)
     }
 
     /// Red, green and blue of a cell's colour.
     pub fn colour(&self, index: u8) -> [u8; 3] {
-        let packed = self.0.colours.get(usize::from(index)).copied().unwrap_or(0);
-        let [red, green, blue, _] = packed.to_le_bytes();
+        let packed = self.raw.color_map.get(usize::from(index));
+        let [red, green, blue, _] = packed.unwrap_or(&0).to_le_bytes();
         [red, green, blue]
     }
 
-    pub fn save_png(&mut self, path: &Path) -> Result<()> {
-        let name = CString::new(path.as_os_str().as_bytes())?;
+    /// The page as a picture.
+    pub fn png(&self, reveal: bool) -> Result<Vec<u8>> {
         // SAFETY: The format is a C string, and the error's place is optional.
         let export = unsafe { vbi_export_new(c"png".as_ptr(), ptr::null_mut()) };
         ensure!(!export.is_null(), "this libzvbi cannot write PNG");
 
-        // SAFETY: The exporter, the name and the page are valid. The message is a C string that
-        // is copied before the exporter is freed.
+        let (mut bytes, mut size) = (ptr::null_mut(), 0);
+        // SAFETY: The exporter and the page are valid, and the option takes an `int`. On success
+        // `bytes` has `size` bytes from `malloc`. The message is copied before it is freed.
         unsafe {
-            let result = match vbi_export_file(export, name.as_ptr(), &raw mut *self.0) {
-                0 => Err(anyhow!(CStr::from_ptr(vbi_export_errstr(export))
-                    .to_string_lossy()
-                    .into_owned())),
-                _ => Ok(()),
+            vbi_export_option_set(export, c"reveal".as_ptr(), c_int::from(reveal));
+            let made = vbi_export_alloc(export, &raw mut bytes, &raw mut size, &*self.raw);
+            let result = if made.is_null() {
+                let cause = string(vbi_export_errstr(export)).unwrap_or_default();
+                Err(anyhow!("libzvbi cannot draw the page: {cause}"))
+            } else {
+                let picture = slice::from_raw_parts(bytes.cast::<u8>(), size).to_vec();
+                libc::free(bytes);
+                Ok(picture)
             };
             vbi_export_delete(export);
             result
@@ -282,13 +200,59 @@ impl Page<'_> {
 impl Drop for Page<'_> {
     fn drop(&mut self) {
         // SAFETY: The page was fetched, and its decoder is alive.
-        unsafe { vbi_unref_page(&raw mut *self.0) };
+        unsafe { vbi_unref_page(&raw mut *self.raw) };
     }
 }
 
 /// The network and the programme label in a VPS line.
 pub fn decode_vps(line: &[u8]) -> Option<Vps> {
-    let mut vps = Vps::default();
-    // SAFETY: Both pointers are to values of the size that libzvbi expects.
-    (unsafe { vbi_decode_vps_pdc(&raw mut vps, line.first_chunk()?) } != 0).then_some(vps)
+    let line: &[u8; 13] = line.first_chunk()?;
+    let mut id = vbi_program_id::default();
+    // SAFETY: The structure is valid, and the line has the 13 bytes that libzvbi reads.
+    (unsafe { vbi_decode_vps_pdc(&raw mut id, line.as_ptr()) } != 0).then_some(Vps {
+        network: id.cni,
+        label: id.pil,
+    })
+}
+
+/// The Hamming 24/18 code of the low 18 bits.
+pub(crate) fn hamming_24_18(bits: u32) -> [u8; 3] {
+    let mut bytes = [0; 3];
+    // SAFETY: There is room for the three bytes that libzvbi writes.
+    unsafe { vbi_ham24p(bytes.as_mut_ptr(), bits & 0x3ffff) };
+    bytes
+}
+
+/// The 18 bits of a Hamming 24/18 triplet, unless it has more than one error.
+pub(crate) fn from_hamming_24_18(bytes: [u8; 3]) -> Option<u32> {
+    // SAFETY: libzvbi reads three bytes.
+    u32::try_from(unsafe { vbi_unham24p(bytes.as_ptr()) }).ok()
+}
+
+/// The character of a caption code of one or two bytes, without parity.
+pub(crate) fn caption_character(code: u16) -> Option<char> {
+    // SAFETY: The function takes any number, and gives 0 for one that is no character.
+    char::from_u32(unsafe { vbi_caption_unicode(code.into(), 0) }).filter(|&found| found != '\0')
+}
+
+/// Who defines a programme's rating.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub(crate) enum Rater {
+    Film = VBI_RATING_AUTH_MPAA,
+    UnitedStates = VBI_RATING_AUTH_TV_US,
+    EnglishCanada = VBI_RATING_AUTH_TV_CA_EN,
+    FrenchCanada = VBI_RATING_AUTH_TV_CA_FR,
+}
+
+/// The name of a rating in XDS.
+pub(crate) fn rating(rater: Rater, level: u8) -> Option<String> {
+    // SAFETY: libzvbi checks the numbers, and gives null or a static C string.
+    unsafe { string(vbi_rating_string(rater as _, level.into())) }
+}
+
+/// The name of a kind of programme in XDS.
+pub(crate) fn programme_type(code: u8) -> Option<String> {
+    // SAFETY: libzvbi checks the numbers, and gives null or a static C string.
+    unsafe { string(vbi_prog_type_string(VBI_PROG_CLASSF_EIA_608, code.into())) }
 }
