@@ -27,8 +27,8 @@ use kernel::{
     types::Opaque, //
 };
 
-/// How long `close()` waits for a frame to go out before it lets the process go, if that has a
-/// signal to handle or is exiting. A driver may hold frames back for any time.
+/// How long `close()` waits for a frame to go out before it lets the process go, if that has been
+/// signalled or is exiting. A driver may hold frames back for any time.
 const PATIENCE_MS: u32 = 1000;
 
 /// What a file's `private_data` points to, from [`open`] until [`FileOps::release`].
@@ -84,7 +84,9 @@ fn exit_state() -> (bool, bool) {
 }
 
 /// Waits until what `write()` has accepted has gone out, or the process is killed.
-fn drain(node: &VideoDevice) {
+///
+/// `was_interrupted` is for a program that handled a signal in `write()`, and now gives up.
+fn drain(node: &VideoDevice, was_interrupted: bool) {
     let (is_exiting, is_killed) = exit_state();
     if is_killed {
         return;
@@ -95,7 +97,8 @@ fn drain(node: &VideoDevice) {
         let before = left();
         // SAFETY: By the invariants of `VideoDevice` it has a queue, and waiting needs no lock.
         let time_left = unsafe { bindings::rust_v4l2_wait_for_drain(node.as_raw(), PATIENCE_MS) };
-        if time_left != 0 || (left() == before && (is_exiting || current!().signal_pending())) {
+        let is_leaving = is_exiting || was_interrupted || current!().signal_pending();
+        if time_left != 0 || (left() == before && is_leaving) {
             return;
         }
     }
@@ -199,14 +202,15 @@ impl<N: Node> FileOps<N> {
         let (node, caller) = unsafe { Self::parts(file) };
         let open_files = &node.video.open_files;
 
-        let has_written = node.with_lock(|node| {
+        let (has_written, was_interrupted) = node.with_lock(|node| {
             if open_files.fetch_sub(1, Relaxed) == 1 {
                 node.state().node.last_close();
             }
-            Self::IS_OUTPUT && node.has_file_io(caller)
+            let has_written = Self::IS_OUTPUT && node.has_file_io(caller);
+            (has_written, node.was_interrupted())
         });
         if has_written {
-            drain(&node.video);
+            drain(&node.video, was_interrupted);
         }
 
         node.with_lock(|node| {

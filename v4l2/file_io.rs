@@ -48,6 +48,8 @@ pub(super) struct FileIo {
     unused: u32,
     /// The buffer that is out of the queue, and how much of it has been read.
     current: Option<(u32, usize)>,
+    /// Whether a signal ended the last `write()`.
+    interrupted: bool,
 }
 
 impl Queue {
@@ -70,6 +72,10 @@ impl Queue {
     /// Whether this file is reading or writing.
     pub(super) fn has_file_io(&self, caller: Caller) -> bool {
         self.file_io().is_some_and(|io| io.handle == caller.handle)
+    }
+
+    pub(super) fn was_interrupted(&self) -> bool {
+        self.file_io().is_some_and(|io| io.interrupted)
     }
 
     /// Whether a call would find a buffer without asking the queue.
@@ -110,6 +116,7 @@ impl Queue {
             count,
             unused,
             current: None,
+            interrupted: false,
         }));
         (0..unused).try_for_each(|index| self.enqueue(index, 0))?;
         // SAFETY: By the invariants of `Queue` it is valid and locked.
@@ -209,6 +216,8 @@ impl Queue {
     pub(super) fn write(&self, caller: Caller, from: UserPtr, size: usize) -> Result<Transfer> {
         let is_first = self.start_file_io(caller)?;
         let result = self.write_frame(caller, from, size);
+        let interrupted = matches!(result, Err(error) if error == ERESTARTSYS);
+        self.change_file_io(|io| io.interrupted = interrupted)?;
         if is_first && !matches!(result, Ok(Transfer::Done(_))) {
             self.release();
         }
