@@ -12,7 +12,6 @@
 use super::{
     bindings,
     file_io::Caller,
-    format::BufferType,
     queue::Queue,
     video_device::VideoDevice, //
 };
@@ -143,14 +142,6 @@ impl EventGate {
 /// files get `EBUSY` from an empty queue. The fix is `reqbufs-owner`.
 pub(super) fn forget_owner(queue: &Queue) {
     queue.set_owner(ptr::null_mut());
-}
-
-/// Refuses `VIDIOC_G_SLICED_VBI_CAP` for a type that is not sliced.
-///
-/// The core lets any of the node's types through, where the specification asks for `EINVAL`. The
-/// fix is `sliced-cap-type`.
-pub(super) fn check_sliced_type(buffer_type: BufferType) -> Result {
-    buffer_type.is_sliced().then_some(()).ok_or(EINVAL)
 }
 
 /// Makes a registered subsystem around `data`, whose type must have no size.

@@ -19,8 +19,7 @@ use super::super::{
     node::{
         EncoderCommand,
         Node, //
-    },
-    workarounds, //
+    }, //
 };
 use kernel::prelude::*;
 
@@ -84,7 +83,10 @@ impl<N: Node> LockedNode<N> {
     }
 
     pub(super) fn sliced_capabilities(&self, raw: &mut bindings::v4l2_sliced_vbi_cap) -> Result {
-        workarounds::check_sliced_type(BufferType(raw.type_))?;
+        // The core has checked only that it is one of the node's types.
+        if !BufferType(raw.type_).is_sliced() {
+            return Err(EINVAL);
+        }
         let capabilities = self.with_device(|node, _| node.sliced_capabilities());
         raw.service_set = capabilities.service_set;
         raw.service_lines = capabilities.service_lines;

@@ -148,7 +148,7 @@ pub(super) unsafe extern "C" fn dequeue_buffer(
             if !queue.owner().is_null() && queue.owner() != caller.handle {
                 return Err(EBUSY);
             }
-            // videobuf2 would take flags that userspace left there for those of a buffer.
+            // An attempt that finds no buffer must not pass stale flags off as those of the last.
             // SAFETY: By the invariants of `Queue` it is locked, and `raw` is the core's own copy.
             to_result(unsafe {
                 (*raw).flags = 0;
