@@ -143,6 +143,33 @@ fn extract_to_a_folder_writes_every_subpage_as_text_and_as_a_picture() {
 }
 
 #[test]
+fn pages_of_noise_are_drawn_the_same_each_time() {
+    let (scratch, mut rng) = (Scratch::default(), fastrand::Rng::with_seed(1));
+    let mut pages = Vec::new();
+    for page in 100..120 {
+        pages.extend(format!("PN,{page}00\nPS,800{}", 4 + page % 4).bytes());
+        for row in 1..25 {
+            pages.extend(format!("\nOL,{row},").bytes());
+            pages.extend((0..40).map(|_| rng.u8(0x80..0xc0)));
+        }
+        pages.push(b'\n');
+    }
+    let (from, t42) = (scratch.write("x.tti", pages), scratch.path("x.t42"));
+    run(&format!("vbi-ctl extract {from} {t42}"));
+
+    // glibc fills new memory with a byte that this chooses.
+    let pictures = |filler: u8| {
+        let folder = scratch.path("pages/");
+        run(&format!(
+            "env MALLOC_PERTURB_={filler} vbi-ctl extract {t42} {folder}"
+        ));
+        let picture = |page| fs::read(format!("{folder}{page}-00.png")).unwrap();
+        Vec::from_iter((100..120).map(picture))
+    };
+    assert!(pictures(1) == pictures(254));
+}
+
+#[test]
 fn following_a_page_keeps_no_others() {
     let scratch = Scratch::default();
     let subpages = |page: u32| format!("PN,{page}00\nOL,1,Page {page}\n").repeat(79);

@@ -171,6 +171,34 @@ impl Page<'_> {
         [red, green, blue]
     }
 
+    /// The page with no cell left for a wide neighbour to draw that does not draw it. libzvbi
+    /// leaves such a cell as the heap had it, and draws a wide one past the end of a row.
+    fn drawable(&self) -> vbi_page {
+        const FIRST_OWN_CHARACTER: u32 = 0xf000;
+
+        let mut page = *self.raw;
+        let columns = page.columns.max(1) as usize;
+        let mut is_drawn = false;
+        for (index, cell) in page.text.iter_mut().enumerate() {
+            let font = self.raw.drcs[(cell.unicode() >> 6) as usize % self.raw.drcs.len()];
+            let is_blank = cell.opacity() == VBI_TRANSPARENT_SPACE
+                || (cell.unicode() >= FIRST_OWN_CHARACTER && font.is_null());
+            let is_last = (index + 1) % columns == 0;
+            match (cell.size(), mem::take(&mut is_drawn)) {
+                (VBI_OVER_TOP | VBI_OVER_BOTTOM, false) => {
+                    cell.set_size(VBI_NORMAL_SIZE);
+                    cell.set_unicode(' '.into());
+                }
+                (VBI_DOUBLE_WIDTH | VBI_DOUBLE_SIZE | VBI_DOUBLE_SIZE2, _) if is_last => {
+                    cell.set_size(VBI_NORMAL_SIZE)
+                }
+                (VBI_DOUBLE_WIDTH | VBI_DOUBLE_SIZE | VBI_DOUBLE_SIZE2, _) => is_drawn = !is_blank,
+                _ => {}
+            }
+        }
+        page
+    }
+
     /// The page as a picture.
     pub fn png(&self, reveal: bool) -> Result<Vec<u8>> {
         // SAFETY: The format is a C string, and the error's place is optional.
@@ -182,7 +210,7 @@ impl Page<'_> {
         // `bytes` has `size` bytes from `malloc`. The message is copied before it is freed.
         unsafe {
             vbi_export_option_set(export, c"reveal".as_ptr(), c_int::from(reveal));
-            let made = vbi_export_alloc(export, &raw mut bytes, &raw mut size, &*self.raw);
+            let made = vbi_export_alloc(export, &raw mut bytes, &raw mut size, &self.drawable());
             let result = if made.is_null() {
                 let cause = string(vbi_export_errstr(export)).unwrap_or_default();
                 Err(anyhow!("libzvbi cannot draw the page: {cause}"))
