@@ -24,6 +24,7 @@ use crate::{
 
 pub use self::video::{
     height,
+    Picture,
     WIDTH, //
 };
 

@@ -62,14 +62,15 @@ static BARS_SLICE: Bits<SLICE_ROOM> = {
 };
 
 /// One coded picture, with its sequence and group headers.
-pub(super) struct Picture {
+pub struct Picture {
     headers: Bits<HEADERS_ROOM>,
     track: Bits<SLICE_ROOM>,
     rows: usize,
 }
 
 impl Picture {
-    pub(super) fn new(system: System, number: u64) -> Self {
+    /// The picture of frame `number`.
+    pub fn new(system: System, number: u64) -> Self {
         let mut headers = Bits::new();
         sequence_header(&mut headers, system);
         group_header(&mut headers, system, number);
@@ -94,7 +95,8 @@ impl Picture {
         self.headers.bytes().len() + slices.sum::<usize>()
     }
 
-    pub(super) fn write(&self, mut emit: impl FnMut(&[u8])) {
+    /// Emits it, piece by piece.
+    pub fn write(&self, mut emit: impl FnMut(&[u8])) {
         emit(self.headers.bytes());
         for (slice, row) in self.slices().zip(1..) {
             emit(&[0, 0, 1, row]);

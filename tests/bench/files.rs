@@ -9,7 +9,8 @@ use std::{
     io::{BufWriter, Write},
     time::Instant,
 };
-use vbi_core::{mpeg, vbi_fmt::System};
+use vbi_core::{board::mpeg, vbi_fmt::System};
+use vbi_ctl::files::{formats, OutputFile, WriteOptions};
 use vbi_tests::{ffi::wait_for_peak_memory, packets::*, programs::*, Scratch};
 
 const STREAM_SIZE: usize = 1_000_000_000;
@@ -45,8 +46,9 @@ fn write_stream(path: &str) -> u64 {
 }
 
 /// The best time in milliseconds, and the peak memory in KiB.
-fn time(line: &str) -> (f64, f64) {
+fn time(line: &str, output: &str) -> (f64, f64) {
     let once = |_| {
+        let _ = fs::remove_file(output);
         let start = Instant::now();
         let (succeeded, memory) = wait_for_peak_memory(command(line).spawn().unwrap());
         assert!(succeeded, "{line}");
@@ -59,25 +61,60 @@ fn time(line: &str) -> (f64, f64) {
 }
 
 pub fn measure(report: &mut Report) {
-    report.ratio(
+    report.figure(
         "Module text and data (bytes)",
         text_and_data("rust_vbi_sliced/rust-vbi-sliced"),
-        text_and_data("vivid/vivid"),
-        1.0,
     );
+    report.figure("The same of vivid", text_and_data("vivid/vivid"));
+    program_stream(report);
+    transport_stream(report);
+}
 
+fn program_stream(report: &mut Report) {
     let scratch = Scratch::default();
     let [stream, t42, data] = ["in.mpg", "out.t42", "out.data"].map(|name| scratch.path(name));
     let frames = write_stream(&stream);
-    let ours = time(&format!("vbi-ctl extract {stream} {t42}"));
-    let ffmpeg = time(&format!(
-        "ffmpeg -v error -y -i {stream} -map 0:s -c copy -f data {data}"
-    ));
+    let ours = time(&format!("vbi-ctl extract {stream} {t42}"), &t42);
+    let ffmpeg = time(
+        &format!("ffmpeg -v error -y -i {stream} -map 0:s -c copy -f data {data}"),
+        &data,
+    );
     assert_eq!(
         [t42, data].map(|file| fs::metadata(file).unwrap().len() / frames),
         [31 * 42, 1431]
     );
 
-    report.ratio("Extracting from 1 GB (ms)", ours.0, ffmpeg.0, 1.0);
+    report.ratio("Extracting from 1 GB of .mpg (ms)", ours.0, ffmpeg.0, 1.0);
     report.limit("Its peak memory (KiB)", ours.1, Some(ffmpeg.1), 31_250.0);
+}
+
+/// The stream has the test card for a picture, so a sixth of it is VBI: far more than on the air.
+fn transport_stream(report: &mut Report) {
+    let scratch = Scratch::default();
+    let [stream, t42, data] = ["in.ts", "out.t42", "out.data"].map(|name| scratch.path(name));
+    let vbi = to_frame(&Lines::default_625().random_frames(1)[0]);
+    let options = WriteOptions {
+        live: true,
+        ..WriteOptions::default()
+    };
+    let mut file = OutputFile::create(stream.as_ref(), &formats::ts::FORMAT, &options).unwrap();
+    let mut frames = 0;
+    while fs::metadata(&stream).map_or(0, |file| file.len()) < STREAM_SIZE as u64 {
+        file.write(frames, &vbi).unwrap();
+        frames += 1;
+    }
+    file.finish().unwrap();
+
+    let ours = time(&format!("vbi-ctl extract {stream} {t42}"), &t42);
+    let ffmpeg = time(
+        &format!("ffmpeg -v error -i {stream} -map 0:s -c copy -f data {data}"),
+        &data,
+    );
+    assert_eq!(
+        [t42, data].map(|file| fs::metadata(file).unwrap().len() / frames),
+        [31 * 42, 1 + 35 * 46]
+    );
+
+    report.ratio("Extracting from 1 GB of .ts (ms)", ours.0, ffmpeg.0, 1.0);
+    report.limit("Its peak memory (KiB)", ours.1, Some(ffmpeg.1), 19_531.0);
 }

@@ -56,30 +56,12 @@ fn extract_puts_captions_on_the_frames_of_their_pts() {
 #[test]
 fn a_bad_file_gets_its_name_its_line_and_the_cause() {
     let scratch = Scratch::default();
-    let bad_packet = to_bytes(&[Packet::new(WSS, 0, 23, &[]); 3000]);
-    let bad_packet = [bad_packet, to_bytes(&[Packet::new(WSS, 2, 23, &[])])].concat();
-    let cases: [(&str, &[u8], &str); 11] = [
+    let cases: [(&str, &[u8], &str); 6] = [
         (
-            "a.scc",
-            b"Scenarist_SCC V1.0\r\n\r\n00:00:00:00\t9420 94g0\r\n",
-            "line 3: \"94g0\" is not four hexadecimal digits",
+            "e.scc",
+            b"Hello\n",
+            "the file has no captions; lines that do not start with a timecode",
         ),
-        (
-            "b.scc",
-            b"Scenarist_SCC V1.0\n\n00:00:00:00\t9420\n\n00:00:01:00 942",
-            "line 5: \"942\" is not four",
-        ),
-        (
-            "c.scc",
-            b"\n00:00:00:30\t9420",
-            "line 2: timecode 00:00:00:30 has a frame number above 29",
-        ),
-        (
-            "d.scc",
-            b"00:61:00:00\t9420",
-            "line 1: timecode 00:61:00:00 has more than 59",
-        ),
-        ("e.scc", b"WEBVTT\n", "line 1: \"WEBVTT\" is not a timecode"),
         ("f.scc", b"Scenarist_SCC V1.0\n", "the file has no captions"),
         ("g.t42", b"", "the file is empty"),
         ("h.t42", b"short", "the file is shorter than one packet"),
@@ -89,14 +71,12 @@ fn a_bad_file_gets_its_name_its_line_and_the_cause() {
             &ivtv_pack(VIDEO, 0, &[1; 100]),
             "there is no ivtv VBI data in this file",
         ),
-        ("k.sliced", &bad_packet, "packet 3001: there is no field 2"),
     ];
     for (name, content, cause) in cases {
         let path = scratch.write(name, content);
         refuse(&format!("vbi-ctl play {path}"), &format!("{path}: {cause}"));
     }
     refuse("vbi-ctl play /no/such.t42", "/no/such.t42: No such file");
-    refuse("vbi-ctl play /tmp", "/tmp: this is a folder");
 }
 
 #[test]
@@ -118,7 +98,7 @@ fn a_failed_extract_leaves_existing_files_alone() {
     );
     refuse(
         &format!("vbi-ctl extract {from} {}", scratch.path("x.txt")),
-        "must end in .t42 or .scc",
+        ".txt cannot be written",
     );
     assert_eq!(fs::read_to_string(precious).unwrap(), "00:00:00:00 9420");
     assert!(!Path::new(&scratch.path("x.txt")).exists());

@@ -4,23 +4,25 @@
 
 mod command_line;
 mod demod;
+mod extract_files;
 mod faults;
 mod formats;
 mod ivtv;
+mod mcc_files;
 mod mpeg_files;
 mod mpeg_stream;
 mod other_files;
 mod raw;
+mod reading;
 mod scc_files;
+mod sliced_files;
 mod subtitle_files;
 mod test_signal;
+mod ts_files;
 mod tti_files;
 mod viewing;
 
 use proptest::test_runner::{Config, RngSeed};
-use vbi_core::vbi_fmt::Frame;
-use vbi_ctl::files::Source;
-use vbi_tests::packets::{from_frame, Packet};
 
 fn seeded() -> Config {
     Config {
@@ -28,14 +30,4 @@ fn seeded() -> Config {
         failure_persistence: None,
         ..Config::default()
     }
-}
-
-/// All frames of a file, and its warnings.
-fn read_all(mut source: impl Source) -> (Vec<Vec<Packet>>, Vec<String>) {
-    let mut frame = Frame::new();
-    let mut frames = Vec::new();
-    while source.next_frame(&mut frame).unwrap() {
-        frames.push(from_frame(&frame));
-    }
-    (frames, source.warnings())
 }

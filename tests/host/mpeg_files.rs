@@ -2,14 +2,15 @@
 
 //! Reading program streams as real cards and editors leave them.
 
-use crate::read_all;
+use crate::reading::{self, fixture, Played};
 use proptest::prelude::*;
-use vbi_core::vbi_fmt::System;
-use vbi_ctl::files::mpeg::Reader;
 use vbi_tests::{mpeg::*, packets::*};
 
 fn read(file: &[u8]) -> (Vec<Vec<Packet>>, Vec<String>) {
-    read_all(Reader::new(file, System::Lines625))
+    let Played {
+        frames, warnings, ..
+    } = reading::read("a.mpg", file);
+    (frames, warnings)
 }
 
 fn packs(frames: &[Vec<Packet>]) -> Vec<Vec<u8>> {
@@ -63,13 +64,14 @@ fn stuffing_type_bits_ac3_and_subpictures_are_no_damage() {
 
 #[test]
 fn packets_are_paced_by_their_pts() {
-    let vbi = |times: &[u64]| pacing(&times.iter().map(|&pts| (PRIVATE, pts)).collect::<Vec<_>>());
-    assert_eq!(vbi(&[500, 4100, 18_500]), (vec![0, 1, 5], vec![]));
-    assert_eq!(vbi(&[(1 << 33) - 3600, 0, 7200]), (vec![0, 1, 3], vec![]));
+    let vbi =
+        |times: &[u64]| pacing(&times.iter().map(|&pts| (PRIVATE, pts)).collect::<Vec<_>>()).0;
+    assert_eq!(vbi(&[500, 4100, 18_500]), vec![0, 1, 5]);
+    assert_eq!(vbi(&[(1 << 33) - 3600, 0, 7200]), vec![0, 1, 3]);
     // Jitter, and a repeated stamp, must not add up to drift.
     assert_eq!(
         vbi(&[0, 5000, 6000, 6000, 14_400, 36_000]),
-        (vec![0, 1, 2, 3, 4, 10], vec![])
+        vec![0, 1, 2, 3, 4, 10]
     );
 }
 
@@ -78,7 +80,13 @@ fn pts_jumps_are_counted_and_not_waited_for() {
     let (frames, warnings) =
         pacing(&[900_000, 903_600, 100, 3700, 1 << 31, (1 << 31) + 7200].map(|pts| (PRIVATE, pts)));
     assert_eq!(frames, [0, 1, 2, 3, 4, 6]);
-    assert_eq!(warnings, ["jumps in the PTS, played without a pause: 2"]);
+    assert_eq!(
+        warnings,
+        [
+            "jumps in the PTS, played without a pause: 2 (at 00:00:00)",
+            "frames missing from the recording: 1 (at 00:00:00)"
+        ]
+    );
 }
 
 #[test]
@@ -89,7 +97,50 @@ fn a_long_gap_is_kept_if_the_video_runs_through_it() {
         .chain(video)
         .chain([(PRIVATE, 60 * 90_000)])
         .collect();
-    assert_eq!(pacing(&packs), (vec![0, 1500], vec![]));
+    assert_eq!(pacing(&packs).0, [0, 1500]);
+}
+
+#[test]
+fn the_timestamps_of_cx18_and_ivtv_change_nothing() {
+    let original = read(&fixture("released/pal.mpg"));
+    assert_eq!((original.0.len(), original.1.len()), (12, 0));
+    for name in ["cx18-zero-pts", "ivtv-pts-wrap"] {
+        assert_eq!(read(&fixture(&format!("faults/{name}.mpg"))), original);
+    }
+
+    let with_video = |times: [u64; 4]| {
+        let packs = (5..).zip(times);
+        let packs = packs.flat_map(|(number, pts)| [(VIDEO, 3600 * number), (PRIVATE, pts)]);
+        pacing(&packs.collect::<Vec<_>>())
+    };
+    for times in [[0, 21_600, 25_200, 28_800], [0, 0, 25_200, 0], [0; 4]] {
+        assert_eq!(with_video(times), (vec![0, 1, 2, 3], vec![]));
+    }
+}
+
+#[test]
+fn unused_mask_bits_are_ignored() {
+    let frames = Lines::default_625().random_frames(1);
+    let mut payload = ivtv_payload(&frames[0]);
+    payload[8] |= 0xf0;
+    payload[11] = 0xff;
+    assert_eq!(read(&ivtv_pack(PRIVATE, 9, &payload)), (frames, vec![]));
+}
+
+#[test]
+fn headers_with_and_without_stuffing_read_the_same() {
+    let frames = Lines::default_625().random_frames(3);
+    let mut bare = packs(&frames);
+    for pack in &mut bare {
+        pack.drain(30..32);
+        pack[24] = 5;
+        let size = pack.len() as u16 - 22;
+        pack[20..22].copy_from_slice(&size.to_be_bytes());
+        pack.drain(14..16);
+        pack[13] = 0xf8;
+    }
+    assert_eq!(read(&bare.concat()), (frames.clone(), vec![]));
+    assert_eq!(read(&packs(&frames).concat()), (frames, vec![]));
 }
 
 proptest! {
@@ -101,7 +152,8 @@ proptest! {
         let file = packs(&frames).concat();
         let (found, warnings) = read(&file[start..file.len() - end]);
         prop_assert_eq!(found, &frames[1..4]);
-        prop_assert_eq!(warnings, ["damaged places skipped: 2"]);
+        prop_assert_eq!(warnings.len(), 1);
+        prop_assert!(warnings[0].starts_with("damaged places skipped: 2 (byte "));
     }
 
     #[test]
@@ -111,7 +163,7 @@ proptest! {
         packs[1].drain(at..at + lost);
         let (found, warnings) = read(&packs.concat());
 
-        prop_assert_eq!(warnings.len(), 1);
+        prop_assert_eq!(&warnings[1..], ["frames missing from the recording: 1 (at 00:00:00)"]);
         frames[1].clear();
         prop_assert_eq!(found, frames);
     }

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! `.t42` files, sliced recordings, and fitting frames to the card's lines.
+//! `.t42` files, libzvbi's stream, and fitting frames to the card's lines.
 
-use crate::read_all;
+use crate::reading::*;
 use fastrand::Rng;
 use proptest::prelude::*;
-use vbi_core::vbi_fmt::{Frame, LineSet, ServiceLines, System};
-use vbi_ctl::{
-    files::{sliced, t42},
-    placement::Placer,
+use vbi_core::{
+    board::coding::{hamming, odd_parity},
+    vbi_fmt::{Frame, Service, ServiceLines, System},
 };
-use vbi_tests::packets::*;
+use vbi_ctl::placement::Placer;
+use vbi_tests::{packets::*, programs::assert_contains, sample};
 
 fn place(frames: &[Vec<Packet>], captured: Lines) -> Vec<Vec<Packet>> {
     let mut placer = Placer::new(System::Lines625, &ServiceLines::from_array(&captured.0));
@@ -26,63 +26,224 @@ fn place(frames: &[Vec<Packet>], captured: Lines) -> Vec<Vec<Packet>> {
     sent
 }
 
+/// Packets as a magazine sends them: a header, and rows of text.
+fn teletext(count: usize) -> Vec<[u8; 42]> {
+    let mut rng = Rng::with_seed(1);
+    let packet = |number| {
+        let row = number as u8 % 5;
+        let mut packet = [(); 42].map(|()| odd_parity(rng.u8(0x20..0x7f)));
+        packet[..2].copy_from_slice(&[hamming(1 | (row << 3)), hamming(row >> 1)]);
+        if row == 0 {
+            packet[2..10].fill_with(|| hamming(rng.u8(..)));
+        }
+        packet
+    };
+    (0..count).map(packet).collect()
+}
+
+fn read_t42(name: &str, file: &[u8]) -> (Vec<u8>, Vec<String>) {
+    let played = read(name, file);
+    (payloads(&played.frames.concat(), TELETEXT), played.warnings)
+}
+
 #[test]
 fn a_t42_file_with_a_cut_packet_plays_with_a_warning() {
-    let file = [0x15; 42 * 5 + 17];
-    let (frames, warnings) = read_all(t42::Reader::new(&file[..], LineSet::both_fields(7, 8)));
-    assert_eq!(frames.iter().map(Vec::len).collect::<Vec<_>>(), [4, 1]);
+    let played = read_with(
+        "a.t42",
+        [0x15; 42 * 5 + 17],
+        with!(ReadOptions, lines: Some(2)),
+    );
     assert_eq!(
-        warnings,
-        ["the last packet is cut short; bytes ignored: 17"]
+        played.frames.iter().map(Vec::len).collect::<Vec<_>>(),
+        [4, 1]
+    );
+    assert_eq!(
+        played.warnings,
+        ["the last packet is cut short; bytes ignored: 17 (byte 210)"]
     );
 }
 
 #[test]
-fn text_in_a_t42_file_draws_a_warning() {
-    let (_, warnings) = read_all(t42::Reader::new(&[b'x'; 420][..], LineSet::ALL));
+fn lines_sets_the_packets_in_each_field() {
+    let usual = ServiceLines::usual(System::Lines625).lines_of(Service::Teletext);
+    for (count, first_field) in [
+        (1, vec![7]),
+        (10, (7..=15).chain([17]).collect()),
+        (16, (7..=22).collect()),
+        (17, (6..=22).collect()),
+    ] {
+        let options = with!(ReadOptions, lines: Some(count), teletext_lines: Some(usual));
+        let frames = read_with("a.t42", teletext(6 * count as usize).concat(), options).frames;
+        assert_eq!(
+            frames.iter().map(Vec::len).collect::<Vec<_>>(),
+            [2 * count as usize; 3]
+        );
+        let lines = frames[0].iter().filter(|packet| packet.field == 0);
+        assert_eq!(
+            lines.map(|packet| packet.line).collect::<Vec<_>>(),
+            first_field
+        );
+    }
+}
+
+#[test]
+fn a_t42_file_with_its_run_in_or_reversed_bits_plays_right_and_says_so() {
+    let packets = teletext(100);
+    let long: Vec<u8> = packets
+        .iter()
+        .flat_map(|p| [&[0x55, 0x55, 0x27], &p[..]].concat())
+        .collect();
+    let reversed = |file: &[u8]| file.iter().map(|byte| byte.reverse_bits()).collect();
+    let (run_in, bits) = (
+        "the packets have 45 bytes",
+        "the bits of each byte are reversed",
+    );
+    for (file, causes) in [
+        (packets.concat(), vec![]),
+        (reversed(&packets.concat()), vec![bits]),
+        (reversed(&long), vec![run_in, bits]),
+        (long, vec![run_in]),
+    ] {
+        for name in ["a.t42", "teletext"] {
+            let (found, warnings) = read_t42(name, &file);
+            assert!(found == packets.concat());
+            assert_eq!(warnings.len(), causes.len());
+            assert!(warnings
+                .iter()
+                .zip(&causes)
+                .all(|(text, cause)| text.starts_with(cause)));
+        }
+    }
+}
+
+#[test]
+fn a_t42_file_cut_at_any_byte_loses_only_that_packet() {
+    let headers: Vec<_> = teletext(500).into_iter().step_by(5).collect();
+    for file in [teletext(100).concat(), headers.concat()] {
+        for cut in 1..42 {
+            let warning = format!(
+                "the file is cut inside a packet; bytes skipped: {} (byte 0)",
+                42 - cut
+            );
+            assert_eq!(
+                read_t42("a.t42", &file[cut..]),
+                (file[42..].to_vec(), vec![warning])
+            );
+        }
+    }
+
+    let file = teletext(100).concat();
+    let (found, warnings) = read_t42("a.t42", &[&file[..42 * 50], &file[42 * 50 + 20..]].concat());
+    assert!(found == [&file[..42 * 50], &file[42 * 51..]].concat());
     assert_eq!(
         warnings,
+        ["the file is cut inside a packet; bytes skipped: 22 (byte 2100)"]
+    );
+}
+
+#[test]
+fn noise_and_blank_lines_in_a_t42_file_stay_as_they_are() {
+    let rng = &mut Rng::with_seed(2);
+    let mut packets = teletext(3000);
+    for packet in &mut packets {
+        match rng.u8(..4) {
+            0 => packet.fill(0),
+            1 => rng.fill(packet),
+            _ => {}
+        }
+    }
+    assert!(read_t42("a.t42", &packets.concat()) == (packets.concat(), vec![]));
+}
+
+#[test]
+fn text_in_a_t42_file_draws_a_warning() {
+    assert_eq!(
+        read("a.t42", [b'x'; 420]).warnings,
         ["this does not look like Teletext: few packets have a valid address"]
     );
 }
 
 #[test]
-fn a_recording_with_unknown_lines_keeps_its_frames_and_order() {
-    for lines in [Lines::default_625(), Lines::default_525()] {
-        let frames = lines.random_frames(5);
-        let unnumbered: Vec<_> = frames
-            .concat()
-            .into_iter()
-            .map(|packet| Packet { line: 0, ..packet })
-            .collect();
-        let (found, _) = read_all(sliced::Reader::new(&to_bytes(&unnumbered)[..]));
+#[ignore = "needs SAMPLES"]
+fn the_tape_sample_is_recognised_and_mended() {
+    let file = sample("ceefax-vhs-derived.t42");
+    assert!(read_t42("tape", &file) == (file.clone(), vec![]));
+    assert!(read_t42("a.t42", &file[7..]).0 == file[42..]);
+}
 
-        let content = |frame: &Vec<Packet>| {
-            frame
-                .iter()
-                .map(|packet| (packet.id, packet.field, packet.data))
-                .collect::<Vec<_>>()
-        };
-        assert!(found.iter().map(content).eq(frames.iter().map(content)));
+/// A frame of libzvbi's stream: each line is a service's index, an ITU-R line and the data.
+fn zvbi_frame(seconds: f64, lines: &[(u8, u16, &[u8])]) -> Vec<u8> {
+    let mut bytes = format!("{seconds:.6}\n{}", lines.len() as u8 as char).into_bytes();
+    for &(index, line, data) in lines {
+        bytes.extend([&[index], &line.to_le_bytes()[..], data].concat());
     }
+    bytes
+}
+
+#[test]
+fn libzvbis_sliced_stream_is_read_by_its_content() {
+    let lines: [(u8, u16, &[u8]); 5] = [
+        (0, 7, &[1; 42]),
+        (2, 16, &[2; 13]),
+        (1, 22, &[9; 2]),
+        (3, 23, &[3; 2]),
+        (0, 335, &[4; 42]),
+    ];
+    let frame = vec![
+        Packet::new(TELETEXT, 0, 7, &[1; 42]),
+        Packet::new(VPS, 0, 16, &[2; 13]),
+        Packet::new(WSS, 0, 23, &[3; 2]),
+        Packet::new(TELETEXT, 1, 22, &[4; 42]),
+    ];
+    let file = [1.7e9, 0.0403, 0.1197]
+        .map(|seconds| zvbi_frame(seconds, &lines))
+        .concat();
+    let played = read("a.sliced", &file);
+    assert_eq!(
+        played.frames,
+        [frame.clone(), frame.clone(), vec![], vec![], frame.clone()]
+    );
+    assert_contains(
+        &played.warnings.concat(),
+        "625-line captions and 525-line WSS are left out",
+    );
+    assert_contains(
+        &played.warnings.concat(),
+        "frames missing from the recording: 2",
+    );
+
+    let damaged = read(
+        "a",
+        [
+            &file[..],
+            b"junk 12",
+            &file[file.len() / 3 + 6..file.len() - 1],
+        ]
+        .concat(),
+    );
+    assert_eq!(damaged.frames[5], frame);
+    assert_contains(&damaged.warnings.concat(), "damaged places skipped: 1");
+    assert_contains(&damaged.warnings.concat(), "cut short, read in part: 1");
+
+    let mut raw = [0; 22 + 12];
+    (raw[8], raw[16], raw[18]) = (4, 1, 2);
+    let captions = zvbi_frame(
+        0.033367,
+        &[
+            (7, 21, &[0xc1, 0xc2]),
+            (255, 0, &raw),
+            (7, 284, &[0x15, 0x20]),
+        ],
+    );
+    let played = read("a", captions.repeat(100));
+    assert_eq!(
+        (played.pairs(0)[99], played.pairs(1)[99]),
+        ((99, 0xc1c2), (99, 0x1520))
+    );
 }
 
 proptest! {
     #![proptest_config(crate::seeded())]
-
-    #[test]
-    fn a_sliced_recording_splits_into_its_frames_whatever_was_negotiated(seed in any::<u64>(), keep in 0..10_u8) {
-        let rng = &mut Rng::with_seed(seed);
-        let lines = Lines(Lines::all_625().0.map(|field| field.map(|services| if rng.u8(..10) < keep { services } else { 0 })));
-        let mut frames = lines.with(WSS, 0, 23..=23).random_frames(6);
-        for packet in frames.iter_mut().flatten().filter(|_| rng.bool()) {
-            *packet = Packet::empty(packet.field, packet.line);
-        }
-
-        let (found, warnings) = read_all(sliced::Reader::new(&to_bytes(&frames.concat())[..]));
-        frames.iter_mut().for_each(|frame| frame.retain(|packet| packet.id != 0));
-        prop_assert_eq!((found, warnings), (frames, vec![]));
-    }
 
     #[test]
     fn teletext_moves_in_order_to_lines_that_are_captured(first in 7..=22_usize, count in 1..20_usize) {

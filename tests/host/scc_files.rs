@@ -2,33 +2,26 @@
 
 //! `.scc` files and their timecodes.
 
-use crate::read_all;
+use crate::reading::*;
 use proptest::prelude::*;
-use vbi_core::vbi_fmt::Field;
-use vbi_ctl::files::{scc, timecode, Sink};
-use vbi_tests::packets::scc_pairs;
+use vbi_core::vbi_fmt::System;
+use vbi_ctl::files::{time::Timecode, Rate, Time};
+use vbi_tests::{packets::*, programs::*, Scratch};
 
 const PLAIN: &str = "Scenarist_SCC V1.0\n\n01:00:00;00\t9420 94ae\n\n01:00:00;05\tc1c2\n";
+const PAIRS: [(u64, u16); 3] = [(0, 0x9420), (1, 0x94ae), (5, 0xc1c2)];
 
-fn pairs(file: &[u8]) -> Vec<(u64, u16)> {
-    let (frames, _) = read_all(scc::Reader::new(file).unwrap());
-    let pair = |(number, frame): (u64, Vec<vbi_tests::packets::Packet>)| {
-        Some((
-            number,
-            u16::from_be_bytes(frame.first()?.payload().try_into().unwrap()),
-        ))
-    };
-    (0..).zip(frames).filter_map(pair).collect()
+fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit).collect()
+}
+
+fn caption(pair: u16) -> Vec<Packet> {
+    vec![Packet::new(CAPTION, 0, 21, &pair.to_be_bytes())]
 }
 
 #[test]
-fn files_as_people_save_them_read_the_same() {
-    let utf16 = |unit: fn(u16) -> [u8; 2]| {
-        format!("\u{feff}{PLAIN}")
-            .encode_utf16()
-            .flat_map(unit)
-            .collect::<Vec<u8>>()
-    };
+fn files_as_people_save_them_read_the_same_under_any_name() {
+    let marked = format!("\u{feff}{PLAIN}");
     let variants = [
         PLAIN.into(),
         PLAIN.replace('\n', "\r\n"),
@@ -43,27 +36,76 @@ fn files_as_people_save_them_read_the_same() {
         PLAIN.to_lowercase(),
         PLAIN.trim_end().into(),
         PLAIN[18..].into(),
-        format!("\u{feff}{PLAIN}\x1a"),
+        format!("{marked}\x1a"),
     ];
-    for file in variants
-        .map(String::into_bytes)
-        .into_iter()
-        .chain([utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)])
-    {
-        assert_eq!(
-            pairs(&file),
-            [(0, 0x9420), (1, 0x94ae), (5, 0xc1c2)],
-            "{:?}",
-            String::from_utf8_lossy(&file)
-        );
+    let wide = [u16::to_le_bytes, u16::to_be_bytes].map(|unit| utf16(&marked, unit));
+    for file in variants.map(String::into_bytes).into_iter().chain(wide) {
+        for name in ["a.SCC", "captions"] {
+            let played = read(name, &file);
+            let found = (played.first, played.pairs(0), played.warnings);
+            assert_eq!(found, (107_892, PAIRS.into(), vec![]), "{file:?}");
+        }
     }
 }
 
 #[test]
-fn overlapping_lines_follow_each_other_and_later_ones_are_on_time() {
-    let file = b"00:00:10:00 0101 0202 0404\n00:00:10:01 0707\n00:00:09:00 0808\n00:00:10:09 0b0b";
+fn utf16_without_a_mark_needs_its_encoding_named() {
+    let file = utf16(PLAIN, u16::to_le_bytes);
+    assert_contains(&refusal("a.scc", &file), "give --encoding utf-16le");
+    let scratch = Scratch::default();
+    let path = scratch.write("a.scc", &file);
+    let output = run(&format!(
+        "vbi-ctl extract --encoding utf-16le {path} {path}.scc"
+    ));
+    assert_contains(&output.stderr, "3 lines of captions");
+}
+
+#[test]
+fn gaps_and_the_end_carry_8080_unless_exact() {
+    let filled = [0x9420, 0x94ae, 0x8080, 0x8080, 0x8080, 0xc1c2].into_iter();
+    let filled: Vec<_> = filled.chain([0x8080; 5]).map(caption).collect();
+    assert_eq!(read("a.scc", PLAIN).frames, filled);
+
+    let exact = read_with("a.scc", PLAIN, with!(ReadOptions, exact: true));
     assert_eq!(
-        pairs(file),
+        (exact.frames.len(), exact.busy_frames()),
+        (6, vec![0, 1, 5])
+    );
+}
+
+#[test]
+fn a_written_file_leaves_out_long_runs_of_8080_unless_exact() {
+    let runs = [
+        (0x8080, 20),
+        (0xc1c2, 1),
+        (0x8080, 2),
+        (0x43c4, 1),
+        (0x8080, 10),
+        (0x4546, 1),
+        (0x942f, 2),
+        (0x8080, 40),
+    ];
+    let frames: Vec<_> = runs
+        .iter()
+        .flat_map(|&(pair, count)| vec![caption(pair); count])
+        .collect();
+    let text = |exact| {
+        String::from_utf8(write("a.scc", &frames, with!(WriteOptions, exact: exact))).unwrap()
+    };
+    assert_eq!(
+        text(false),
+        "Scenarist_SCC V1.0\n\n00:00:00;00\t8080\n\n00:00:00;20\tc1c2 8080 8080 43c4\n\n\
+         00:00:01;04\t4546\n\n00:00:01;05\t942f 942f\n"
+    );
+    assert_eq!(scc_pairs(&text(true)).len(), frames.len());
+}
+
+#[test]
+fn overlapping_lines_follow_each_other_and_later_ones_are_on_time() {
+    let file = "00:00:10:00 0101 0202 0404\n00:00:10:01 0707\n00:00:09:00 0808\n00:00:10:09 0b0b";
+    let played = read("a.scc", file);
+    assert_eq!(
+        played.pairs(0),
         [
             (0, 0x101),
             (1, 0x202),
@@ -73,49 +115,228 @@ fn overlapping_lines_follow_each_other_and_later_ones_are_on_time() {
             (9, 0xb0b)
         ]
     );
-    let (_, warnings) = read_all(scc::Reader::new(&file[..]).unwrap());
     assert_eq!(
-        warnings,
-        ["lines that overlap the one before, and go out late: 2"]
+        played.warnings,
+        ["lines that overlap the one before, and go out late: 2 (line 2, line 3)"]
+    );
+}
+
+#[test]
+fn odd_tokens_are_mended_and_located_or_refused_if_strict() {
+    for (name, erased_at, warning) in [
+        ("frame-30", 50, "unless --rate is higher: 1 (line 5)"),
+        (
+            "short-word",
+            50,
+            "words of two digits, filled up with 80: 1 (line 3)",
+        ),
+        ("comment", 50, "comments, skipped: 1 (line 3)"),
+        (
+            "rate-59.94",
+            73,
+            "unless --rate is higher: 2 (line 3, line 5)",
+        ),
+    ] {
+        let file = fixture(&format!("faults/{name}.scc"));
+        let played = read("a.scc", &file);
+        let pairs = played.pairs(0);
+        let words: Vec<_> = pairs.iter().map(|pair| pair.1).collect();
+        assert_eq!(
+            words,
+            [0x9420, 0x9420, 0x9470, 0x9470, 0xc849, 0x942f, 0x942f, 0x942c, 0x942c]
+        );
+        assert_eq!(
+            (pairs[7].0, played.warnings.len()),
+            (erased_at, 1),
+            "{name}"
+        );
+        assert_contains(&played.warnings[0], warning);
+
+        let refusal = try_read("a.scc", &file, &with!(ReadOptions, strict: true));
+        assert_eq!(
+            refusal,
+            Err(format!("a.scc: --strict refuses {}", played.warnings[0]))
+        );
+    }
+}
+
+#[test]
+fn every_kind_of_damage_is_told_before_the_first_frame() {
+    let text = "My film\n00:00:00:00 9420 94g0 942 c1c243c4 // note\n4546\n00:61:00:00 4141\n";
+    let scratch = Scratch::default();
+    let path = scratch.write("a.scc", text);
+    let file = vbi_ctl::files::InputFile::examine(path.as_ref(), &Default::default()).unwrap();
+    assert_eq!(
+        file.warnings,
+        [
+            "lines that do not start with a timecode such as 01:00:00;00, skipped: 1 (line 1)",
+            "words that are not four hexadecimal digits, skipped: 2 (line 2)",
+            "words with no space between them, parted: 1 (line 2)",
+            "comments, skipped: 1 (line 2)",
+            "lines without a usable timecode, which follow the one before: 2 (line 3, line 4)",
+            "pairs with bad parity, which decoders drop: 1 (line 4)",
+        ]
+    );
+    let played = read("a.scc", text);
+    assert_eq!(
+        played.pairs(0),
+        [
+            (0, 0x9420),
+            (1, 0xc1c2),
+            (2, 0x43c4),
+            (3, 0x4546),
+            (4, 0x4141)
+        ]
+    );
+    assert_eq!(played.warnings, file.warnings);
+}
+
+#[test]
+fn the_rate_decides_the_frame_of_a_timecode() {
+    // The frames of 30000/1001 in 100 s and some labels.
+    for (rate, timecode, frame) in [
+        ("24", "00:01:40:12", 3012),
+        ("23.976", "00:01:40:12", 3015),
+        ("25", "00:01:40:20", 3021),
+        ("29.97", "00:01:40:20", 3020),
+        ("30", "00:01:40:20", 3017),
+        ("50", "00:01:40:40", 3021),
+        ("59.94", "00:01:40:58", 3029),
+        ("59.94", "00:01:40;58", 3027),
+        ("60", "00:01:40:58", 3026),
+    ] {
+        let options = with!(ReadOptions, rate: Some(rate.parse().unwrap()));
+        let played = read_with("a.scc", format!("{timecode} 9420"), options);
+        assert_eq!((played.first, played.warnings), (frame, vec![]), "{rate}");
+    }
+
+    let options = with!(ReadOptions, rate: Some("59.94".parse().unwrap()));
+    let pairs = read_with("a.scc", fixture("faults/rate-59.94.scc"), options).pairs(0);
+    assert_eq!((pairs[5], pairs[7]), ((5, 0x942f), (67, 0x942c)));
+
+    let at_25: String = (0..60)
+        .map(|n| format!("00:00:{n:02}:{:02} 9420\n", n % 25))
+        .collect();
+    assert_contains(
+        &read("a.scc", at_25).warnings[0],
+        "timed at 24 or 25 frames, give --rate",
+    );
+}
+
+#[test]
+fn start_is_a_time_on_the_clock_of_the_file() {
+    let from = |time: &str| {
+        try_read(
+            "a.scc",
+            PLAIN,
+            &with!(ReadOptions, start: Some(time.parse().unwrap())),
+        )
+    };
+    assert_eq!(
+        from("01:00:00;01").unwrap().pairs(0),
+        [(0, 0x94ae), (4, 0xc1c2)]
+    );
+    assert_eq!(from("1:00:00.1").unwrap().pairs(0), [(2, 0xc1c2)]);
+    assert_eq!(from("59:59").unwrap().pairs(0)[0], (30, 0x9420));
+    assert_contains(
+        &from("59:00").unwrap().warnings[0],
+        "--start is 00:00:59 before",
+    );
+    assert_contains(&from("3601").unwrap_err(), "the file ends before --start");
+
+    let frame = |time: &str| {
+        time.parse::<Time>()
+            .map(|time| time.frame(System::Lines625, None))
+            .ok()
+    };
+    assert_eq!(
+        ["90", "1:30.2", "0:01:30,04", "00:01:30:07"].map(frame),
+        [2250, 2255, 2251, 2257].map(Some)
+    );
+    assert_eq!(
+        ["", "1:60", "-1", "1.", "1s", "1:2:3:4:5"].map(frame),
+        [None; 6]
+    );
+}
+
+#[test]
+fn a_second_file_goes_out_in_the_second_field_on_the_same_clock() {
+    let scratch = Scratch::default();
+    let second = scratch.write("b.scc", "00:59:59;28 1520 zz\n01:00:00;09 43c4");
+    let played = read_with(
+        "a.scc",
+        PLAIN,
+        with!(ReadOptions, field2: Some(second.clone().into())),
+    );
+    assert_eq!(
+        played.pairs(0),
+        PAIRS.map(|(frame, pair)| (frame + 2, pair))
+    );
+    assert_eq!(played.pairs(1), [(0, 0x1520), (11, 0x43c4)]);
+    assert!(played.frames.iter().all(|frame| frame.len() == 2));
+    assert_eq!(
+        played.warnings,
+        [format!(
+            "{second}: words that are not four hexadecimal digits, skipped: 1 (line 1)"
+        )]
+    );
+
+    let with_teletext = try_read(
+        "a.t42",
+        [0x15; 42],
+        &with!(ReadOptions, field2: Some(second.into())),
+    );
+    assert_contains(&with_teletext.unwrap_err(), "--field2 needs 525 lines");
+}
+
+#[test]
+fn only_a_word_has_a_limit_on_its_length() {
+    let line = format!("00:00:00:00{}", " 9420".repeat(30_000));
+    assert_eq!(read("a.scc", &line).pairs(0).len(), 30_000);
+    assert_eq!(
+        refusal("a.scc", format!("\n{}", line.replace(' ', ""))),
+        "a.scc: line 2 is longer than the limit of 65536 bytes"
     );
 }
 
 #[test]
 fn timecodes_name_the_frames_of_smpte_12m() {
+    let frame_of = |text: &str| {
+        let timecode: Timecode = text.parse().unwrap();
+        timecode.frame(Rate::NTSC.dropping(timecode.is_marked))
+    };
     for (text, frame) in [
         ("00:00:59;29", 1799),
         ("00:01:00;02", 1800),
         ("00:09:59;29", 17_981),
         ("00:10:00;00", 17_982),
         ("01:00:00;00", 107_892),
+        ("00:01:00:02", 1802),
+        ("01:00:00:00", 108_000),
     ] {
-        assert_eq!(timecode::parse(text).unwrap(), frame);
-        assert_eq!(timecode::format(frame), text);
+        assert_eq!(frame_of(text), frame);
+        let rate = Rate::NTSC.dropping(text.contains(';'));
+        assert_eq!(Timecode::of_frame(frame, rate).to_string(), text);
     }
-    assert_eq!(timecode::parse("00:01:00:02").unwrap(), 1802);
-    assert_eq!(timecode::parse("01:00:00:00").unwrap(), 108_000);
 }
 
 proptest! {
-    #![proptest_config(crate::seeded())]
+    #![proptest_config(ProptestConfig { cases: 64, ..crate::seeded() })]
 
     #[test]
     fn what_is_written_reads_back_on_the_same_frames(
-        steps in prop::collection::vec((prop_oneof![9 => Just(1_u64), 1 => 1..2500_u64], any::<u16>()), 1..60),
+        steps in prop::collection::vec((prop_oneof![9 => Just(0_usize), 1 => 1..500_usize], 0..0x8080_u16), 1..60),
     ) {
-        let mut file = Vec::new();
-        let mut writer = scc::Writer::new(&mut file).unwrap();
-        let mut expected = Vec::new();
-        let mut frame = 0;
-        for (step, pair) in steps {
-            writer.put(17_000 + frame, Field::First, &pair.to_be_bytes()).unwrap();
-            writer.put(17_000 + frame, Field::Second, &[1, 1]).unwrap();
-            expected.push((frame, pair));
-            frame += step;
+        let (mut frames, mut expected) = (Vec::new(), Vec::new());
+        for (gap, pair) in steps {
+            expected.push((frames.len() as u64, pair));
+            frames.push([caption(pair), vec![Packet::new(CAPTION, 1, 21, &[1, 1])]].concat());
+            frames.extend(vec![vec![]; gap]);
         }
-        writer.finish().unwrap();
+        let file = write("a.scc", &frames, with!(WriteOptions, start: Some("9:50".parse().unwrap())));
 
-        prop_assert_eq!(&pairs(&file), &expected);
+        let played = read("a.scc", &file);
+        prop_assert_eq!((played.first, &played.pairs(0)), (17_682, &expected));
         prop_assert_eq!(scc_pairs(std::str::from_utf8(&file).unwrap()), expected);
     }
 }

@@ -10,6 +10,7 @@ pub mod formats;
 mod frames;
 mod input;
 mod input_file;
+mod loose_lines;
 mod options;
 mod output_file;
 mod pacer;

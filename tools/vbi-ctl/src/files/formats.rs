@@ -3,13 +3,16 @@
 //! The table of formats.
 
 mod cues;
+pub mod mcc;
 pub mod mpeg;
 pub mod scc;
 pub mod sliced;
 pub mod srt;
 pub mod t42;
+pub mod ts;
 pub mod tti;
 pub mod vtt;
+pub mod zvbi_stream;
 
 use super::{is_standard_stream, Input, ReadOptions, Reader, WriteOptions, Writer};
 use anyhow::{bail, Result};
@@ -22,6 +25,10 @@ pub static ALL: &[&FileFormat] = &[
     &vtt::FORMAT,
     &srt::FORMAT,
     &tti::FORMAT,
+    &mcc::FORMAT,
+    &zvbi_stream::FORMAT,
+    &ts::FORMAT,
+    &ts::M2TS,
     &sliced::FORMAT,
     &mpeg::FORMAT,
     &t42::FORMAT,

@@ -263,7 +263,7 @@ fn identify_pipe(path: &Path, mut pipe: Pipe) -> Result<(&'static FileFormat, Ve
     let mut chunk = vec![0; HEAD_SIZE];
     let mut since = None;
     loop {
-        let size = pipe.read(&mut chunk[head.len()..])?;
+        let size = pipe.read(&mut chunk[..HEAD_SIZE - head.len()])?;
         head.extend(&chunk[..size]);
         ensure!(!head.is_empty(), "there is nothing to play");
 

@@ -101,7 +101,7 @@ pub struct WriteOptions {
     #[arg(long)]
     pub page: Option<String>,
 
-    /// Keep long runs of 8080 in an .scc or .mcc file
+    /// Keep long runs of 8080 in an .scc file
     #[arg(long)]
     pub exact: bool,
 

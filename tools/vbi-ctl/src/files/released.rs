@@ -189,7 +189,7 @@ impl<T: Reader> Source for Dense<T> {
 
     fn warnings(&self) -> Vec<String> {
         let counts = self.warnings.counts();
-        let counts = counts.filter(|&(what, _)| what != formats::mpeg::MISSING_FRAMES);
+        let counts = counts.filter(|&(what, _)| what != super::pacer::MISSING_FRAMES);
         let counts = counts.map(|(what, count)| format!("{what}: {count}"));
         counts.chain(self.warnings.notes().to_vec()).collect()
     }

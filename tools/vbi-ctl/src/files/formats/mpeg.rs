@@ -5,7 +5,11 @@
 mod program_stream;
 
 use self::program_stream::Demuxer;
-use crate::files::{self, pacer::Pacer, time::Clock, Buffered, FileFormat, Native, Warnings};
+use crate::files::{
+    self,
+    pacer::{Pacer, Stopwatch},
+    Buffered, FileFormat, Native, Warnings,
+};
 use anyhow::Result;
 use std::io::{Read, Write};
 use vbi_core::{
@@ -32,11 +36,11 @@ pub static FORMAT: FileFormat = FileFormat {
     ..FileFormat::PLAIN
 };
 
-pub(in crate::files) const MISSING_FRAMES: &str = "frames missing from the recording";
-
 pub struct Reader<R> {
     demuxer: Demuxer<R>,
     pacer: Pacer,
+    /// Since the last VBI packet.
+    video: Stopwatch,
     first_video_pts: Option<u64>,
     /// No VBI packet has had a PTS but 0.
     is_at_zero: bool,
@@ -48,6 +52,7 @@ impl<R: Read> Reader<R> {
         Self {
             demuxer: Demuxer::new(input),
             pacer: Pacer::new(system),
+            video: Stopwatch::default(),
             first_video_pts: None,
             is_at_zero: true,
         }
@@ -56,19 +61,16 @@ impl<R: Read> Reader<R> {
     /// cx18 writes a PTS of 0 where it has none. That is real only at the start of a stream whose
     /// video starts there too.
     fn place(&mut self, pts: Option<u64>, warnings: &mut Warnings) -> u64 {
-        let expected = self.pacer.next_frame();
-        let pts = pts.filter(|&pts| pts != 0 || expected == 0);
+        let pts = pts.filter(|&pts| pts != 0 || self.pacer.next_frame == 0);
         if self.is_at_zero && pts.is_some_and(|pts| pts != 0) {
             self.is_at_zero = false;
             if self.first_video_pts.is_some_and(|pts| pts != 0) {
-                self.pacer.forget();
+                self.pacer.last_pts = None;
             }
         }
 
-        let number = self.pacer.place(pts, warnings);
-        let time = Clock::of_frame(expected, self.pacer.system);
-        warnings.add_many(MISSING_FRAMES, number - expected, format_args!("at {time}"));
-        number
+        let vouched = std::mem::take(&mut self.video.ticks);
+        self.pacer.place_each(pts, vouched, warnings)
     }
 }
 
@@ -77,7 +79,7 @@ impl<R: Read> files::Reader for Reader<R> {
         let found = self.demuxer.find_map(warnings, |pes, warnings| {
             if let (true, Some(pts)) = (pes.stream_id == Stream::Video as u8, pes.pts) {
                 self.first_video_pts.get_or_insert(pts);
-                self.pacer.see_clock(pts);
+                self.video.see(pts);
             }
             if pes.stream_id != Stream::Private1 as u8 {
                 return None;
