@@ -2,6 +2,8 @@
 
 //! Long runs, on the release kernel in virtual time.
 
+mod captions;
+
 use crate::prelude::*;
 
 /// Keeps the loop full for `seconds`, with frames that each hold their own number.

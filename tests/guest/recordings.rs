@@ -75,7 +75,7 @@ fn both_ways(rig: Rig, name: &str) -> [Vec<u8>; 2] {
 
     let mut recorded = Vec::new();
     let stream = cat_during(&scratch, || {
-        recorded = record_during(&scratch, &format!("recorded-{name}"), || {
+        recorded = record_during(&rig, &scratch, &format!("recorded-{name}"), || {
             drop(run(&format!("vbi-ctl play {file}")))
         });
     });
@@ -94,7 +94,11 @@ fn the_teletext_sample_survives_record_and_extract() {
 #[ignore = "needs SAMPLES"]
 fn the_caption_sample_survives_record_and_extract() {
     let name = "608-all-features.scc";
-    let pairs = |file: &[u8]| scc_pairs(std::str::from_utf8(file).unwrap());
+    let pairs = |file: &[u8]| {
+        let mut pairs = scc_pairs(std::str::from_utf8(file).unwrap());
+        pairs.retain(|&(_, pair)| pair != 0x8080);
+        pairs
+    };
     for (file, way) in both_ways(Rig::ntsc(), name)
         .into_iter()
         .zip(["recorded", "extracted"])

@@ -2,6 +2,15 @@
 
 //! `vbi-ctl` with a card.
 
+mod command;
+mod fast;
+mod file_formats;
+mod manual;
+mod record;
+mod script;
+mod settings;
+
+pub use self::fast::caption_file;
 use crate::prelude::*;
 use std::{io::Write, process::Stdio};
 
@@ -11,11 +20,44 @@ fn teletext(packets: usize) -> Vec<u8> {
     bytes
 }
 
+fn read(scratch: &Scratch, name: &str) -> Vec<u8> {
+    fs::read(scratch.path(name)).unwrap()
+}
+
+/// The packets with data in each frame of a sliced recording.
+fn frames_of(rig: &Rig, scratch: &Scratch, name: &str) -> Vec<Vec<Packet>> {
+    let size = rig.sliced().sliced_format(SLICED_VBI_CAPTURE).io_size;
+    read(scratch, name)
+        .chunks(size as usize)
+        .map(with_data)
+        .collect()
+}
+
+/// All that `status` shows but the counters.
+fn settings(rig: &Rig) -> Vec<String> {
+    let controls = rig.sliced().list_controls().into_iter();
+    let counters: Vec<_> = controls.filter(|control| !control.is_setting()).collect();
+    let is_setting = |line: &&str| {
+        !counters
+            .iter()
+            .any(|counter| line.starts_with(&counter.name))
+    };
+    let status = run("vbi-ctl status").stdout;
+    status
+        .lines()
+        .filter(is_setting)
+        .map(String::from)
+        .collect()
+}
+
 /// What `record` writes to `name` while `action` runs.
-pub fn record_during(scratch: &Scratch, name: &str, action: impl FnOnce()) -> Vec<u8> {
+pub fn record_during(rig: &Rig, scratch: &Scratch, name: &str, action: impl FnOnce()) -> Vec<u8> {
     let file = scratch.path(name);
+    let started = rig.get("Captures Started");
     let recorder = Background::start(&format!("vbi-ctl record {file} --input loop"));
-    wait_until("the recording starts", || fs::exists(&file).unwrap());
+    wait_until("the recording starts", || {
+        rig.get("Captures Started") > started
+    });
     action();
     let finished = recorder.signal(libc::SIGINT);
     assert!(finished.succeeded, "{finished:?}");
@@ -35,7 +77,7 @@ fn a_t42_file_comes_back_unchanged_on_whatever_lines_are_captured() {
         rig.sliced().set_lines(SLICED_VBI_CAPTURE, lines).unwrap();
         let play = || assert_contains(&run(&format!("vbi-ctl play {file}")).stderr, "cut short");
         assert_eq!(
-            record_during(&scratch, &format!("{}.t42", lines.used().len()), play),
+            record_during(&rig, &scratch, &format!("{}.t42", lines.used().len()), play),
             teletext(200)
         );
 
@@ -61,6 +103,48 @@ fn an_interrupted_play_puts_the_output_format_back() {
 
     assert!(!player.signal(libc::SIGINT).succeeded);
     assert_eq!(output_lines(), rig.lines);
+}
+
+#[test]
+fn an_idle_pipe_holds_nothing_back_and_an_interrupt_puts_the_format_back() {
+    let rig = Rig::pal().looped();
+    let before = settings(&rig);
+    let stream = rig.stream_sliced();
+    let mut player = Background::spawn(command("vbi-ctl play -").stdin(Stdio::piped()));
+    let mut pipe = player.child().stdin.take().unwrap();
+    pipe.write_all(&teletext(40)).unwrap();
+
+    let frames = stream.frames_with_data(10);
+    let packets: Vec<_> = frames
+        .iter()
+        .flat_map(|frame| with_data(&frame.bytes))
+        .collect();
+    assert_eq!(payloads(&packets, TELETEXT), teletext(40));
+    assert_ne!(settings(&rig), before);
+    player.signal(libc::SIGINT);
+    assert_eq!(settings(&rig), before);
+}
+
+#[test]
+fn captions_from_a_pipe_go_out_as_captions_with_filler_in_the_gaps() {
+    let (rig, scratch) = (Rig::pal(), Scratch::default());
+    scratch.write(
+        "x.scc",
+        "Scenarist_SCC V1.0\n\n00:00:00:00\t9420\n\n00:00:00:03\tc1c2\n",
+    );
+    for (options, expected) in [
+        ("", &b"\x94\x20\x80\x80\x80\x80\xc1\xc2\x80\x80"[..]),
+        ("--exact", b"\x94\x20\xc1\xc2"),
+    ] {
+        run_in(
+            &scratch,
+            &format!("cat x.scc | vbi-ctl play {options} - -- vbi-ctl record out --frames 5"),
+        );
+        assert_eq!(
+            payloads(&frames_of(&rig, &scratch, "out").concat(), CAPTION),
+            expected
+        );
+    }
 }
 
 #[test]
@@ -92,8 +176,8 @@ fn captions_go_out_on_the_frames_that_their_timecodes_name() {
             ),
         );
         let before = rig.get("Frames Sent");
-        let recorded = record_during(&scratch, &format!("{after_the_minute}.scc"), || {
-            drop(run(&format!("vbi-ctl play {file}")))
+        let recorded = record_during(&rig, &scratch, &format!("{after_the_minute}.scc"), || {
+            drop(run(&format!("vbi-ctl play --exact {file}")))
         });
 
         assert_eq!(
@@ -148,19 +232,6 @@ fn an_mpeg_recording_is_paced_by_its_pts() {
         .map(|frame| with_data(&frame.bytes))
         .collect();
     assert_eq!(captured, [&frames[0][..], &frames[1], &[], &[], &frames[2]]);
-}
-
-#[test]
-fn record_reports_lost_frames() {
-    let (rig, scratch) = (Rig::pal(), Scratch::default());
-    rig.set("Dropped Frames per Thousand", 500);
-    let lost = rig.stream_sliced().frames(20)[19].sequence - 19;
-    let report = run(&format!(
-        "vbi-ctl record {} --frames 20",
-        scratch.path("x.t42")
-    ))
-    .stderr;
-    assert_contains(&report, &format!("20 frames recorded, {lost} lost"));
 }
 
 #[test]
@@ -249,25 +320,4 @@ fn show_draws_captions_of_the_card_that_is_named() {
     assert_contains(&captions, "CC1: THIS IS THE TEST SIGNAL");
     assert_contains(&captions, "CC3: THE SECOND FIELD HAS");
     refuse("vbi-ctl show cc1", "625 lines, which have no captions");
-}
-
-#[test]
-fn status_shows_the_settings_and_the_counters() {
-    let rig = Rig::pal();
-    assert_eq!(
-        errno(rig.output().send(&[Packet::new(CAPTION, 0, 21, &[])])),
-        EINVAL
-    );
-    let status = run("vbi-ctl status")
-        .stdout
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ");
-    for part in [
-        "Standard: PAL, 625 lines",
-        "Teletext 7-15,17-22/7-22",
-        "Frames Refused: 1 Frames Lost: 0",
-    ] {
-        assert_contains(&status, part);
-    }
 }

@@ -157,3 +157,65 @@ fn there_is_help_a_version_a_man_page_and_completions() {
         "/dev/null is not a node of a rust_vbi_sliced card",
     );
 }
+
+#[test]
+fn a_script_that_cannot_be_read_is_refused_with_its_line() {
+    let scratch = Scratch::default();
+    for (text, cause) in [
+        ("# nothing\n", "the script is empty"),
+        (
+            "\n\nsignal_loss=1",
+            "line 3: this is not `FRAME CONTROL=VALUE`",
+        ),
+        ("1 signal_loss=", "line 1: this is not"),
+        ("-1 signal_loss=1", "line 1: `-1` is not a number of frames"),
+        (
+            "1 signal_loss=1 for ever",
+            "line 1: `ever` is not a number of frames",
+        ),
+        (
+            "1 signal_loss=1 for 0",
+            "line 1: `for 0` would change nothing",
+        ),
+        (
+            "1 signal_loss=1,fault_seed=2",
+            "line 1: give each control a line of its own",
+        ),
+        ("5 end\r6 end", "line 2: the script has an end already"),
+    ] {
+        let script = scratch.write("script", text);
+        refuse(
+            &format!("vbi-ctl play --script {script}"),
+            &format!("{script}: {cause}"),
+        );
+    }
+}
+
+#[test]
+fn options_that_make_no_sense_are_refused_without_a_card() {
+    for (arguments, cause) in [
+        ("play --vps 1dc7 x", "three hexadecimal digits"),
+        ("play --vps dc7,15-06T20:15 x", "its month, day and time"),
+        ("play --background x -- true", "cannot be used with"),
+        ("play -- -x.t42", "-x.t42: No such file"),
+        ("play -- cat /dev/vbi0", "give a file or --script"),
+        ("record x.vbi", "x.vbi"),
+    ] {
+        refuse(&format!("vbi-ctl {arguments}"), cause);
+    }
+}
+
+#[test]
+fn a_message_spells_out_the_escapes_in_a_name() {
+    for arguments in [
+        "play NAME",
+        "play x NAME",
+        "record NAME.vbi",
+        "-d NAME status",
+        "show NAME",
+    ] {
+        let line = format!("vbi-ctl {arguments}").replace("NAME", "a\x1b]0;b\x07\u{9b}");
+        let output = command(&line).env("CLICOLOR_FORCE", "1").output().unwrap();
+        assert_contains(&Finished::from(output).stderr, r"a\u{1b}]0;b\u{7}\u{9b}");
+    }
+}

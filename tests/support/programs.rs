@@ -2,6 +2,7 @@
 
 //! Running other programs.
 
+use crate::Scratch;
 use std::{
     fs,
     process::{Child, Command, Output, Stdio},
@@ -50,6 +51,35 @@ pub fn run(line: &str) -> Finished {
         finished.stdout, finished.stderr
     );
     finished
+}
+
+/// Runs a script in a folder, and stops at the first command that fails.
+pub fn shell(folder: &Scratch, script: &str) -> Command {
+    let mut shell = command("bash -eu -o pipefail -c");
+    shell.arg(script).current_dir(folder.path(""));
+    shell
+}
+
+pub fn attempt_in(folder: &Scratch, script: &str) -> Finished {
+    shell(folder, script).output().unwrap().into()
+}
+
+#[track_caller]
+pub fn run_in(folder: &Scratch, script: &str) -> Finished {
+    let finished = attempt_in(folder, script);
+    assert!(
+        finished.succeeded,
+        "{script}:\n{}{}",
+        finished.stdout, finished.stderr
+    );
+    finished
+}
+
+#[track_caller]
+pub fn refuse_in(folder: &Scratch, script: &str, message: &str) {
+    let finished = attempt_in(folder, script);
+    assert!(!finished.succeeded, "{script} succeeded");
+    assert_contains(&finished.stderr, message);
 }
 
 /// Runs a command that must fail with this message.

@@ -2,23 +2,25 @@
 
 //! The command line.
 
-use crate::commands::{Extract, Play, Record, Show};
+use crate::commands::{Extract, Play, Record, Show, Status};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_mangen::{
     roff::{bold, roman, Roff},
     Man,
 };
-use std::{io, path::PathBuf};
+use std::{env, io, path::PathBuf};
+use vbi_ctl::terminal::printable;
 
 const EXAMPLES: &str = "\
 Examples:
-  vbi-ctl show                        Draw page 100, or the captions
-  vbi-ctl play --loop ceefax.t42 &    Broadcast a recording...
-  vbi-ctl show 346                    ...and look at one of its pages
-  vbit2 --dir pages | vbi-ctl play -  Broadcast a live service
-  vbi-ctl record --frames 300 x.scc   Record ten seconds of captions
-  vbi-ctl extract pvr150.mpg x.t42    Take the Teletext out of an ivtv recording
-  vbi-ctl -d /dev/vbi3 status         Show the second card's counters";
+  vbi-ctl show                                   Draw page 100, or the captions
+  vbi-ctl record --frames 10 pvr.mpg             Record as an ivtv card does
+  vbi-ctl extract pvr.mpg pvr.t42                Take the Teletext out of that
+  vbi-ctl play --fast film.scc -- vbi-ctl show   Play a file to a command
+  vbit2 --dir pages | vbi-ctl play -             Broadcast a live service
+  vbi-ctl play --loop --background ceefax.t42    Broadcast a recording...
+  vbi-ctl show 346                               ...and look at one of its pages
+  vbi-ctl -d /dev/vbi0 status                    Show that card's settings and counters";
 
 /// Play, record and show Teletext and captions on a rust_vbi_sliced card
 #[derive(Parser)]
@@ -38,12 +40,14 @@ pub enum Command {
     Play(Play),
     /// Write what the card captures to a file
     Record(Record),
-    /// Draw a Teletext page or the captions, with VPS and WSS in words
+    /// Draw a Teletext page or the captions, from the card or a file
     Show(Show),
-    /// Take Teletext or captions out of an MPEG recording; needs no card
+    /// Convert a file to another format; needs no card
     Extract(Extract),
     /// Show the card's nodes, settings and counters
-    Status,
+    Status(Status),
+    /// Put the card's settings back as they were when it was made
+    Reset,
     /// Print the man page
     Man,
     /// Print completions for a shell
@@ -51,6 +55,14 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+/// Like [`Cli::parse`], but an argument that an error quotes cannot steer the terminal.
+pub fn parse() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        let arguments = env::args_os().map(|argument| printable(&argument.to_string_lossy()));
+        Cli::try_parse_from(arguments).err().unwrap_or(error).exit()
+    })
 }
 
 /// One page for all commands, where `clap_mangen` alone would refer to one page each.

@@ -3,33 +3,31 @@
 //! One file for each command, and what they share.
 
 mod extract;
+mod interruption;
 mod play;
 mod record;
+mod reset;
 mod show;
 mod status;
 
-use anyhow::{Context, Result};
+use self::interruption::Interruption;
+use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::{
     fmt::Display,
-    fs::File,
-    io::{self, BufWriter, Write},
-    path::Path,
+    io::{self, Write},
     sync::{atomic::AtomicBool, Arc},
     time::Duration,
 };
-use vbi_ctl::{
-    files::{is_standard_stream, Recording},
-    terminal::printable,
-};
+use vbi_ctl::terminal::printable;
 
 pub use self::{
     extract::{extract, Extract},
     play::{play, Play},
     record::{record, Record},
+    reset::reset,
     show::{show, Show},
-    status::status,
+    status::{status, Status},
 };
 
 /// How long a capture waits for a frame before it looks for a signal or a time-out.
@@ -67,21 +65,7 @@ fn progress(name: String, length: Option<u64>, counter: &str) -> Result<Progress
 
 /// From now on, a request to stop sets the flag instead of ending the program.
 fn catch_interruption() -> io::Result<Arc<AtomicBool>> {
-    let interrupted = Arc::default();
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
-        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
-    }
-    Ok(interrupted)
-}
-
-fn reading_progress(recording: &Recording) -> Result<ProgressBar> {
-    progress(recording.name(), recording.size, "{bytes}")
-}
-
-fn create(path: &Path) -> Result<Box<dyn Write>> {
-    if is_standard_stream(path) {
-        return Ok(Box::new(BufWriter::new(io::stdout().lock())));
-    }
-    let file = File::create(path).with_context(|| format!("cannot create {}", path.display()))?;
-    Ok(Box::new(BufWriter::with_capacity(64 * 1024, file)))
+    let interruption = Interruption::default();
+    interruption.catch()?;
+    Ok(interruption.flag)
 }

@@ -3,6 +3,7 @@
 //! The card, through the V4L2 API.
 
 mod card;
+mod changes;
 mod controls;
 mod node;
 pub mod released;
@@ -11,8 +12,9 @@ mod stream;
 pub mod v4l2;
 
 pub use self::{
-    card::Card,
-    controls::ControlInfo,
+    card::{Card, LOOP, TEST_SIGNAL},
+    changes::Changes,
+    controls::{ControlInfo, Controls},
     node::Node,
     released as ffi,
     services::describe,

@@ -6,19 +6,20 @@ mod cli;
 mod commands;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use cli::{Cli, Command};
 use std::{io, process::ExitCode};
 use vbi_ctl::device::Card;
 
-fn run(cli: Cli) -> Result<()> {
+fn run(cli: Cli) -> Result<ExitCode> {
     let card = || Card::find(cli.device.as_deref());
     match &cli.command {
-        Command::Play(options) => commands::play(card, options),
-        Command::Record(options) => commands::record(&card()?, options),
+        Command::Play(options) => return commands::play(card, options),
+        Command::Record(options) => commands::record(card, options),
         Command::Show(options) => commands::show(card, options),
         Command::Extract(options) => commands::extract(options),
-        Command::Status => commands::status(&card()?),
+        Command::Status(options) => commands::status(&card()?, options),
+        Command::Reset => commands::reset(&card()?),
         Command::Man => Ok(cli::write_man_page(&mut io::stdout())?),
         Command::Completions { shell } => {
             // The generator panics if its writer fails.
@@ -26,12 +27,14 @@ fn run(cli: Cli) -> Result<()> {
             clap_complete::generate(*shell, &mut Cli::command(), "vbi-ctl", &mut script);
             Ok(io::Write::write_all(&mut io::stdout(), &script)?)
         }
-    }
+    }?;
+    Ok(ExitCode::SUCCESS)
 }
 
 fn main() -> ExitCode {
-    let Err(error) = run(Cli::parse()) else {
-        return ExitCode::SUCCESS;
+    let error = match run(cli::parse()) {
+        Ok(status) => return status,
+        Err(error) => error,
     };
     let reader_left = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     if error.downcast_ref().is_some_and(reader_left) {

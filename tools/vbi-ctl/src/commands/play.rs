@@ -2,134 +2,203 @@
 
 //! `vbi-ctl play`.
 
-use super::{catch_interruption, reading_progress, warn};
+mod background;
+mod child;
+mod feed;
+mod labels;
+mod player;
+mod script;
+mod transmitter;
+
+use self::{feed::Feed, labels::Labels, player::Player, script::Script, transmitter::Transmitter};
+use super::{warn, Interruption};
 use anyhow::{ensure, Context, Result};
-use std::path::PathBuf;
-use std::{io::Write, sync::atomic::Ordering};
-use vbi_core::{
-    chain::Input,
-    vbi_fmt::{
-        packet::{self, Numbering},
-        Frame, LineSet,
-    },
-};
+use std::{ffi::OsString, path::PathBuf, process::ExitCode};
+use vbi_core::vbi_fmt::{Offer, Service, ServiceLines, System};
 use vbi_ctl::{
-    device::{ffi, Card, Node},
-    files::{Format, Recording},
-    placement::Placer,
+    device::{
+        v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
+        Card, Changes, Controls, Node, LOOP, TEST_SIGNAL,
+    },
+    files::{InputFile, ReadOptions},
 };
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 pub struct Play {
-    /// A .t42 or .scc file, an MPEG stream with ivtv VBI, sliced frames, or - for .t42 from a pipe
-    pub file: PathBuf,
+    /// A file or folder in any format that can be read, or - for a pipe [with --script, the default
+    /// is the test signal]
+    #[arg(required_unless_present_any = ["script", "command"])]
+    file: Option<PathBuf>,
 
     /// Start again at the end, until interrupted
     #[arg(long = "loop")]
-    pub repeat: bool,
+    repeat: bool,
+
+    /// Send each frame as soon as the programs that capture have room for it
+    #[arg(long)]
+    fast: bool,
+
+    /// Change controls at exact frames, by lines such as `25 signal_loss=on for 10`
+    #[arg(long, value_name = "FILE")]
+    script: Option<PathBuf>,
+
+    /// Return once the first frame is on the wire, and print the id of the process that plays on
+    #[arg(long, conflicts_with = "command")]
+    background: bool,
+
+    #[command(flatten)]
+    labels: Labels,
+
+    #[command(flatten)]
+    reading: ReadOptions,
+
+    /// Run this, play the file to it from the first frame to the last, and then interrupt it
+    #[arg(last = true)]
+    command: Vec<OsString>,
 }
 
-pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<()> {
-    let recording = Recording::examine(&options.file)?;
-    ensure!(
-        !options.repeat || recording.size.is_some(),
-        "--loop needs a file, not a pipe"
-    );
-
-    let card = find_card()?;
-    let capture = Node::open(&card.sliced)?;
-    if let Some(system) = recording.system {
-        capture
-            .require_system(system)
-            .with_context(|| recording.name())?;
+pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<ExitCode> {
+    let options = &options.clone().with_file_after_dashes()?;
+    if options.background && !background::is_detached() {
+        return background::detach();
     }
-    let mut placer = Placer::new(
-        capture.standard()?.system(),
-        &capture.services(ffi::SLICED_VBI_CAPTURE)?,
-    );
-    ensure!(
-        recording.format != Format::T42 || !placer.teletext_lines().is_empty(),
-        "the card is not set to capture Teletext on any line"
-    );
+    let script = options.script.as_deref().map(Script::read).transpose()?;
 
-    let output = Node::open(&card.output)?;
-    let before = output.services(ffi::SLICED_VBI_OUTPUT)?;
-    // Asking for no buffers fails if another program is playing, before the input is changed.
-    let services = output
-        .request_buffers(ffi::SLICED_VBI_OUTPUT, ffi::MEMORY_MMAP, 0)
-        .and_then(|_| {
-            output.set_services(ffi::SLICED_VBI_OUTPUT, &before.union(&placer.services()))
-        })
-        .with_context(|| format!("cannot use {}", card.output.display()))?;
-
-    let played = capture.select_input(Input::Loop).and_then(|()| {
-        // The format must go back after Ctrl-C too. A pipe could keep us from seeing the flag.
-        let interrupted = if services != before && recording.size.is_some() {
-            catch_interruption()?
-        } else {
-            Default::default()
-        };
-        let mut send = |frame: &Frame| {
-            ensure!(!interrupted.load(Ordering::Relaxed), "interrupted");
-            send(&output, services.lines(), frame)
-        };
-        let warnings = play_once(&recording, &mut placer, &mut send)?;
-        warn(&recording.name(), warnings);
-        if options.repeat {
-            loop {
-                play_once(&recording, &mut placer, &mut send)?;
-            }
-        }
-        placer.finish(send)
+    // A file's own faults are told even where there is no card.
+    let card = find_card();
+    let present = card.as_ref().ok().and_then(|card| {
+        let node = Node::open(&card.sliced).ok()?;
+        node.standard().ok()
     });
+    let interruption = Interruption::default();
+    let reading = ReadOptions {
+        system: present.map(|standard| standard.system()),
+        repeat: options.repeat,
+        live: true,
+        interrupted: interruption.flag.clone(),
+        ..options.reading.clone()
+    };
+    let file = options.file.as_ref();
+    let file = file.map(|path| InputFile::examine(path, &reading));
+    let file = file.transpose()?;
+    if let Some(file) = &file {
+        ensure!(
+            !options.repeat || !file.is_pipe(),
+            "--loop needs a file, not a pipe"
+        );
+        warn(&file.name, file.warnings.iter().cloned());
+    }
 
-    // Closing waits until the last frame is out, and only then can the format go back.
-    drop(output);
-    if services != before {
-        // Another program may have the output by now, and then its format stands.
-        let _ =
-            Node::open(&card.output).map(|node| node.set_services(ffi::SLICED_VBI_OUTPUT, &before));
+    let card = card?;
+    interruption.catch()?;
+    let played = broadcast(
+        &card,
+        file,
+        script.unwrap_or_default(),
+        options,
+        &interruption,
+    );
+    interruption.obey()?;
+    played
+}
+
+fn broadcast(
+    card: &Card,
+    file: Option<InputFile>,
+    script: Script,
+    options: &Play,
+    interruption: &Interruption,
+) -> Result<ExitCode> {
+    let controls = Controls::of(card)?;
+    let schedule = script.resolve(&controls)?;
+    let present = controls.node.standard()?.system();
+    let system = file
+        .as_ref()
+        .and_then(|file| file.system)
+        .unwrap_or(present);
+    let labels = options.labels.frame(system, &controls)?;
+    ensure!(
+        file.is_some() || labels.lines().is_empty(),
+        "--vps and --wss go beside a file; the test signal has controls for them"
+    );
+
+    // Declared before all that has buffers, since formats can go back only when those are gone.
+    let mut changes = Changes::to(card)?;
+    if let Some(file) = &file {
+        changes.require_system(system).context(file.name.clone())?;
+        prepare_capture(file, system, options, &controls.node, &mut changes)?;
+    }
+    let output = card.take_output()?;
+    // The lines that are needed change with each reader, but the format cannot while playing.
+    changes.set_services(SLICED_VBI_OUTPUT, &Offer::output(system).capabilities())?;
+
+    let is_live = file.as_ref().is_some_and(InputFile::is_pipe);
+    let transmitter = Transmitter::new(output, system, labels, is_live, &controls)?;
+    let player = Player {
+        settings: Changes::to(card)?,
+        transmitter,
+        input: if file.is_some() { LOOP } else { TEST_SIGNAL },
+        feed: Feed::new(file, options),
+        changes: &mut changes,
+        controls: &controls,
+        schedule,
+        options,
+        interruption,
+        state: Default::default(),
+    };
+    let played = player.run();
+    if played.is_ok() || interruption.has_come() {
+        changes.keep();
     }
     played
 }
 
-fn play_once(
-    recording: &Recording,
-    placer: &mut Placer,
-    mut send: impl FnMut(&Frame) -> Result<()>,
-) -> Result<Vec<String>> {
-    let reader =
-        reading_progress(recording)?.wrap_read(recording.open().with_context(|| recording.name())?);
-    let mut source = recording.source(reader, placer.teletext_lines())?;
-
-    let mut frame = Frame::new();
-    let mut is_empty = true;
-    while source
-        .next_frame(&mut frame)
-        .with_context(|| recording.name())?
-    {
-        placer.place(&frame, &mut send)?;
-        is_empty = false;
+/// Sees to it that the card can capture what the file has.
+fn prepare_capture(
+    file: &InputFile,
+    system: System,
+    options: &Play,
+    capture: &Node,
+    changes: &mut Changes,
+) -> Result<()> {
+    let captured = capture.services(SLICED_VBI_CAPTURE)?;
+    if file.format.is_untimed && file.options.lines.is_some() {
+        let lines = captured.lines_of(Service::Teletext);
+        let wanted = ReadOptions {
+            teletext_lines: Some(lines),
+            ..file.options.clone()
+        };
+        let mut array = captured.to_array();
+        for line in (wanted.packet_lines() - lines).iter() {
+            array.as_flattened_mut()[line.slot()] = Service::Teletext.id();
+        }
+        // A reader that is running has its own lines, and the feed says if they are too few.
+        let widened = ServiceLines::from_array(&array);
+        let _ = changes.set_services(SLICED_VBI_CAPTURE, &widened);
     }
-    ensure!(!is_empty, "{}: there is nothing to play", recording.name());
 
-    let mut warnings = source.warnings();
-    if placer.skipped != 0 {
-        warnings.push(format!(
-            "lines that the card cannot send: {}",
-            placer.skipped
-        ));
+    // A reader that is waited for will choose its own lines.
+    let is_teletext = system == System::Lines625 && !file.format.holds.contains(&Service::Vps);
+    if is_teletext && !options.waits_for_reader() {
+        capture.require_capture_of(Service::Teletext)?;
     }
-    Ok(warnings)
+    Ok(())
 }
 
-/// Empty packets name their lines, so that VPS and WSS stop where the recording has none.
-fn send(output: &Node, lines: LineSet, frame: &Frame) -> Result<()> {
-    let mut bytes = Vec::with_capacity(lines.len() * packet::SIZE);
-    packet::write_frame(frame, lines, Numbering::Known, |packet| {
-        bytes.extend(packet)
-    });
-    (&output.file)
-        .write_all(&bytes)
-        .with_context(|| format!("cannot write to {}", output.path.display()))
+impl Play {
+    /// In `play -- FILE`, the dashes only end the options.
+    fn with_file_after_dashes(mut self) -> Result<Self> {
+        if self.file.is_none() && self.script.is_none() {
+            ensure!(
+                self.command.len() == 1,
+                "give a file or --script before the command"
+            );
+            self.file = self.command.pop().map(PathBuf::from);
+        }
+        Ok(self)
+    }
+
+    fn waits_for_reader(&self) -> bool {
+        self.fast || !self.command.is_empty()
+    }
 }

@@ -2,53 +2,139 @@
 
 //! `vbi-ctl status`.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use serde_json::{json, Map, Value};
 use std::io::{self, Write};
+use vbi_core::vbi_fmt::{Field, Service, ServiceLines, Standard};
 use vbi_ctl::device::{
     describe,
-    ffi::{self, Plain},
-    Card, Node,
+    v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
+    Card, ControlInfo, Controls, Node,
 };
+use vbi_sys::v4l2::V4L2_IN_ST_NO_SIGNAL;
 
-pub fn status(card: &Card) -> Result<()> {
-    let node = Node::open(&card.sliced)?;
-    let standard = node.standard()?;
-    let index = node.ioctl(ffi::G_INPUT, 0)?;
-    let input = node.ioctl(
-        ffi::ENUMINPUT,
-        ffi::Input {
-            index,
-            ..Plain::zeroed()
-        },
-    )?;
-    let signal = if input.status & ffi::IN_ST_NO_SIGNAL == 0 {
-        ""
-    } else {
-        " (no signal)"
+#[derive(clap::Args)]
+pub struct Status {
+    /// Print one JSON object, for scripts
+    #[arg(long)]
+    json: bool,
+}
+
+struct Report<'a> {
+    card: &'a Card,
+    standard: Standard,
+    input: String,
+    has_signal: bool,
+    captured: ServiceLines,
+    sent: ServiceLines,
+    controls: Vec<(ControlInfo, i64)>,
+}
+
+pub fn status(card: &Card, options: &Status) -> Result<()> {
+    let Controls { node, all, .. } = Controls::of(card)?;
+    let input = node.inputs().nth(node.input()? as usize);
+    let input = input.context("cannot read the input")?;
+    let read = |control| node.value(&control).map(|value| (control, value));
+    let report = Report {
+        card,
+        standard: node.standard()?,
+        input: v4l2::text(&input.name),
+        has_signal: input.status & V4L2_IN_ST_NO_SIGNAL == 0,
+        captured: node.services(SLICED_VBI_CAPTURE)?,
+        sent: Node::open(&card.output)?.services(SLICED_VBI_OUTPUT)?,
+        controls: all.into_iter().map(read).collect::<io::Result<_>>()?,
     };
-    let sent = Node::open(&card.output)?.services(ffi::SLICED_VBI_OUTPUT)?;
 
     let mut out = io::stdout().lock();
-    let mut row = |name: &str, value: &dyn std::fmt::Display| {
-        writeln!(out, "{:<29}{value}", format!("{name}:"))
-    };
-    row("Card", &card.name)?;
-    row("Capture node", &card.capture.display())?;
-    row("Output node", &card.output.display())?;
-    row("Sliced node", &card.sliced.display())?;
-    row("MPEG node", &card.mpeg.display())?;
-    row(
-        "Standard",
-        &format!("{}, {} lines", standard.name(), standard.system().lines()),
-    )?;
-    row("Input", &format!("{}{signal}", ffi::text(&input.name)))?;
-    row(
-        "Captured services",
-        &describe(&node.services(ffi::SLICED_VBI_CAPTURE)?),
-    )?;
-    row("Output services", &describe(&sent))?;
-    for control in node.controls() {
-        row(&ffi::text(&control.name), &node.read_control(&control)?)?;
+    if options.json {
+        return Ok(writeln!(out, "{:#}", report.json())?);
+    }
+    for (name, value) in report.rows() {
+        writeln!(out, "{:<29}{value}", format!("{name}:"))?;
     }
     Ok(())
+}
+
+impl Report<'_> {
+    fn rows(&self) -> Vec<(&str, String)> {
+        let (card, standard) = (self.card, self.standard);
+        let signal = if self.has_signal { "" } else { " (no signal)" };
+        let mut rows = vec![
+            ("Card", card.name.clone()),
+            ("Capture node", card.capture.display().to_string()),
+            ("Output node", card.output.display().to_string()),
+            ("Sliced node", card.sliced.display().to_string()),
+            ("MPEG node", card.mpeg.display().to_string()),
+            (
+                "Standard",
+                format!("{}, {} lines", standard.name(), standard.system().lines()),
+            ),
+            ("Input", format!("{}{signal}", self.input)),
+            ("Captured services", describe(&self.captured)),
+            ("Output services", describe(&self.sent)),
+        ];
+        let controls = self.controls.iter();
+        rows.extend(controls.map(|(control, value)| (&*control.name, in_words(control, *value))));
+        rows
+    }
+
+    fn json(&self) -> Value {
+        let controls = self.controls.iter().map(|(control, value)| {
+            let value = match control.items.get(value) {
+                Some(item) => json!(item),
+                None if control.is_switch() => json!(*value != 0),
+                None => json!(value),
+            };
+            (control.key(), value)
+        });
+        json!({
+            "card": self.card.name,
+            "nodes": {
+                "capture": self.card.capture,
+                "output": self.card.output,
+                "sliced": self.card.sliced,
+                "mpeg": self.card.mpeg,
+            },
+            "standard": self.standard.name(),
+            "lines": self.standard.system().lines(),
+            "input": self.input,
+            "signal": self.has_signal,
+            "captured_services": services_json(&self.captured),
+            "output_services": services_json(&self.sent),
+            "controls": controls.collect::<Map<_, _>>(),
+        })
+    }
+}
+
+/// Numbers that are codes get the form in which the standards list them.
+fn in_words(control: &ControlInfo, value: i64) -> String {
+    match (control.key().as_str(), value) {
+        ("vps_network" | "teletext_network", _) => format!("{value:#x}"),
+        ("programme_label", _) => {
+            let bits = |shift: u32, count: u32| (value >> shift) & ((1 << count) - 1);
+            let (day, month, hour, minute) = (bits(15, 5), bits(11, 4), bits(6, 5), bits(0, 6));
+            format!("day {day}, month {month}, {hour:02}:{minute:02}")
+        }
+        ("missing_field", 0) | ("hold_at_frame", -1) => "none".into(),
+        ("missing_field", 1) => "first".into(),
+        ("missing_field", 2) => "second".into(),
+        ("test_signal_clock", 0) => "time of day".into(),
+        ("initial_standard", _) => Standard::from_ids(value as u64)
+            .map_or("none", Standard::name)
+            .into(),
+        _ => control.describe(value),
+    }
+}
+
+/// For each service, its lines in the first field and in the second.
+fn services_json(services: &ServiceLines) -> Value {
+    let of_service = |service: Service| {
+        let lines = services.lines_of(service);
+        let numbers = Field::BOTH.map(|field| {
+            let in_field = lines.iter().filter(|line| line.field() == field);
+            in_field.map(|line| line.number()).collect::<Vec<_>>()
+        });
+        (!lines.is_empty()).then(|| (service.name().to_lowercase(), json!(numbers)))
+    };
+    Value::Object(Service::ALL.into_iter().filter_map(of_service).collect())
 }

@@ -2,16 +2,23 @@
 
 //! Finding a card's nodes, through sysfs, so that no other device is opened.
 
-use super::{v4l2, Node, Stream};
-use anyhow::{anyhow, bail, Context, Result};
+use super::{v4l2, Changes, Controls, Node, Stream};
+use anyhow::{anyhow, bail, ensure, Context, Result};
 use std::{
     collections::BTreeMap,
     fs,
     os::unix::fs::{FileTypeExt, MetadataExt},
     path::{Path, PathBuf},
+    thread,
+    time::{Duration, Instant},
 };
+use vbi_sys::v4l2::V4L2_MPEG_STREAM_VBI_FMT_IVTV;
 
 const DRIVER: &str = "rust_vbi_sliced";
+
+/// The inputs.
+pub const TEST_SIGNAL: u32 = 0;
+pub const LOOP: u32 = 1;
 
 /// Over a second of frames, so that a slow disk loses none.
 const CAPTURE_BUFFERS: u32 = 32;
@@ -76,14 +83,20 @@ impl Card {
             .ok_or_else(|| anyhow!("{} is not a node of a {DRIVER} card", node.display()))
     }
 
-    /// Starts sliced capture, on the node that other programs are less likely to want.
+    /// Starts sliced capture.
     pub fn start_capture(&self) -> Result<Stream> {
+        let stream = self.reserve_capture()?;
+        stream.start().context("cannot start the capture")
+    }
+
+    /// Gets buffers for sliced capture, on the node that other programs are less likely to want.
+    pub fn reserve_capture(&self) -> Result<Stream> {
         for path in [&self.sliced, &self.capture] {
             let node = Node::open(path)?;
             if node.services(v4l2::SLICED_VBI_CAPTURE)?.lines().is_empty() {
                 bail!("the card is set to capture no service; `vbi-ctl reset` puts it back");
             }
-            match Stream::capture(node, v4l2::SLICED_VBI_CAPTURE, CAPTURE_BUFFERS) {
+            match Stream::new(node, v4l2::SLICED_VBI_CAPTURE, CAPTURE_BUFFERS) {
                 Err(error) if error.raw_os_error() == Some(libc::EBUSY) => {}
                 result => {
                     return result
@@ -96,5 +109,38 @@ impl Card {
             self.capture.display(),
             self.sliced.display()
         )
+    }
+
+    /// Gets buffers for MPEG, and has the VBI data embedded in it.
+    pub fn reserve_mpeg(&self, changes: &mut Changes, controls: &Controls) -> Result<Stream> {
+        let stream = Stream::new(
+            Node::open(&self.mpeg)?,
+            v4l2::VIDEO_CAPTURE,
+            CAPTURE_BUFFERS,
+        )
+        .with_context(|| format!("cannot capture from {}", self.mpeg.display()))?;
+        let embedding = controls.find("stream_vbi_format")?;
+        changes.set_control(embedding, V4L2_MPEG_STREAM_VBI_FMT_IVTV.into())?;
+        Ok(stream)
+    }
+
+    /// Opens the output if no other program plays. One that was just told to stop gets a second.
+    pub fn take_output(&self) -> Result<Node> {
+        let output = Node::open(&self.output)?;
+        let start = Instant::now();
+        // Asking for no buffers fails if another program has some.
+        while let Err(error) = output.request_buffers(v4l2::SLICED_VBI_OUTPUT, v4l2::MEMORY_MMAP, 0)
+        {
+            let path = self.output.display();
+            if error.raw_os_error() != Some(libc::EBUSY) {
+                return Err(error).with_context(|| format!("cannot use {path}"));
+            }
+            ensure!(
+                start.elapsed() < Duration::from_secs(1),
+                "cannot use {path}: {error}; another program is playing"
+            );
+            thread::sleep(Duration::from_millis(50));
+        }
+        Ok(output)
     }
 }

@@ -2,7 +2,7 @@
 
 //! A node's controls, by the names that `v4l2-ctl` gives them.
 
-use super::{v4l2, Node};
+use super::{v4l2, Card, Node};
 use anyhow::{bail, ensure, Context, Result};
 use std::{collections::BTreeMap, io, iter, os::fd::AsFd};
 use vbi_sys::v4l2::*;
@@ -137,5 +137,54 @@ impl Node {
 
     pub fn set_value(&self, control: &ControlInfo, value: i64) -> io::Result<()> {
         v4l2::set_control(self.file.as_fd(), control.id, control.kind, value)
+    }
+}
+
+/// All of a card's controls.
+pub struct Controls {
+    pub node: Node,
+    pub all: Vec<ControlInfo>,
+    keys: Vec<String>,
+}
+
+impl Controls {
+    pub fn of(card: &Card) -> Result<Self> {
+        let node = Node::open(&card.sliced)?;
+        let all = node.list_controls();
+        let keys = all.iter().map(ControlInfo::key).collect();
+        Ok(Self { node, all, keys })
+    }
+
+    pub fn find(&self, key: &str) -> Result<&ControlInfo> {
+        let index = self.keys.iter().position(|known| known == key);
+        Ok(&self.all[index.with_context(|| format!("the card has no control `{key}`"))?])
+    }
+
+    pub fn get(&self, key: &str) -> Result<i64> {
+        let value = self.node.value(self.find(key)?);
+        value.with_context(|| format!("cannot read {}", self.node.path.display()))
+    }
+
+    pub fn set(&self, key: &str, value: i64) -> Result<()> {
+        let result = self.node.set_value(self.find(key)?, value);
+        result.with_context(|| format!("cannot set {key}"))
+    }
+
+    /// The faults that are switched on, such as `signal_loss=on`.
+    pub fn faults(&self) -> Result<Vec<String>> {
+        // The driver numbers them from the seed on, in a block of this size.
+        const BLOCK: u32 = 0x20;
+
+        let seed = self.find("fault_seed")?.id;
+        let mut faults = Vec::new();
+        for control in &self.all {
+            if (seed + 1..seed + BLOCK).contains(&control.id) {
+                let value = self.node.value(control)?;
+                if value != control.default {
+                    faults.push(format!("{}={}", control.key(), control.describe(value)));
+                }
+            }
+        }
+        Ok(faults)
     }
 }

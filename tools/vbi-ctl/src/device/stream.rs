@@ -42,16 +42,18 @@ impl Stream {
         })
     }
 
-    /// Also queues the buffers and starts capturing.
+    /// Also starts capturing.
     pub fn capture(node: Node, kind: u32, count: u32) -> io::Result<Self> {
-        let stream = Self::new(node, kind, count)?;
-        for index in 0..stream.mappings.len() {
-            stream
-                .node
-                .ioctl(v4l2::QBUF, stream.descriptor(index as u32))?;
+        Self::new(node, kind, count)?.start()
+    }
+
+    /// Queues the buffers and starts capturing.
+    pub fn start(self) -> io::Result<Self> {
+        for index in 0..self.mappings.len() {
+            self.node.ioctl(v4l2::QBUF, self.descriptor(index as u32))?;
         }
-        stream.node.ioctl(v4l2::STREAMON, kind)?;
-        Ok(stream)
+        self.node.ioctl(v4l2::STREAMON, self.kind)?;
+        Ok(self)
     }
 
     /// What the ioctls take for one of the buffers.

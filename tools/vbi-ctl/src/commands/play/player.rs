@@ -1,0 +1,329 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Keeping the card, the script and the reader in step.
+//!
+//! All rests on the control `hold_at_frame`. The card stands still at that frame, and also as soon
+//! as a capture starts or stops. So the player never has to be on time to be exact.
+
+use super::{
+    background,
+    child::Child,
+    feed::{Feed, Supply, TAIL},
+    script::Schedule,
+    transmitter::Transmitter,
+    Play,
+};
+use crate::commands::{say, warn, Interruption};
+use anyhow::{ensure, Context, Result};
+use rustix::process::Signal;
+use std::{
+    process::{ExitCode, Stdio},
+    thread,
+    time::{Duration, Instant},
+};
+use vbi_core::vbi_fmt::Frame;
+use vbi_ctl::{
+    device::{Changes, Controls},
+    files::is_standard_stream,
+};
+
+/// How often the card is looked at when nothing happens: under a frame.
+const GLANCE: Duration = Duration::from_millis(20);
+/// How long a program gets to start a second node, to finish a frame, or to act on a signal.
+const MOMENT: Duration = Duration::from_millis(250);
+const PATIENCE: Duration = Duration::from_secs(5);
+
+const HOLD: &str = "hold_at_frame";
+const LOCKSTEP: i64 = 1;
+
+pub struct Player<'a> {
+    /// The controls, which go back before the output closes.
+    pub settings: Changes,
+    pub transmitter: Transmitter<'a>,
+    pub feed: Feed,
+    pub input: u32,
+    pub changes: &'a mut Changes,
+    pub controls: &'a Controls,
+    pub schedule: Schedule<'a>,
+    pub options: &'a Play,
+    pub interruption: &'a Interruption,
+    pub state: State,
+}
+
+#[derive(Default)]
+pub struct State {
+    child: Option<Child>,
+    /// Whether the hold is in use.
+    holds: bool,
+    /// The captures that are not the command's.
+    others: i64,
+    /// Whether the transmitter has the last frame.
+    is_fed: bool,
+    /// The stop that the hold was last set for.
+    aim: Option<u64>,
+}
+
+/// The captures that stream, and those that ever started.
+type Audience = (i64, i64);
+
+impl Player<'_> {
+    pub fn run(mut self) -> Result<ExitCode> {
+        let played = self.prepare().and_then(|()| self.play());
+        let status = self.dismiss();
+        played.and(status)
+    }
+
+    fn prepare(&mut self) -> Result<()> {
+        let options = self.options;
+        self.state.holds = options.waits_for_reader() || options.script.is_some();
+        if self.state.holds {
+            self.settings.set_control(self.controls.find(HOLD)?, 0)?;
+            // Once the output streams, the card lifts the hold even if we are killed.
+            self.transmitter.start()?;
+        }
+        if options.fast {
+            self.settings
+                .set_control(self.controls.find("pace")?, LOCKSTEP)?;
+        }
+        self.apply_steps(0)?;
+        if options.waits_for_reader() {
+            self.changes.set_input(self.input)?;
+            self.await_reader()?;
+        }
+        Ok(())
+    }
+
+    fn await_reader(&mut self) -> Result<()> {
+        let mut started_before = -1;
+        if !self.options.command.is_empty() {
+            (self.state.others, started_before) = self.audience()?;
+            let stdin = match self.options.file.as_deref().is_some_and(is_standard_stream) {
+                true => Stdio::null(),
+                false => Stdio::inherit(),
+            };
+            self.state.child = Some(Child::start(&self.options.command, stdin)?);
+        } else if self.options.background {
+            background::announce()?;
+        }
+
+        let has_come = |player: &Self| {
+            let (streaming, started) = player.audience()?;
+            Ok(streaming > 0 && started > started_before)
+        };
+        if !self.wait(PATIENCE, has_come)? {
+            let child = self.state.child.as_ref();
+            let name = child.map_or("a program", |child| &child.name);
+            say(format_args!("vbi-ctl: waiting for {name} to capture"));
+            self.wait(Duration::MAX, has_come)?;
+        }
+        self.wait(MOMENT, |_| Ok(false)).map(drop)
+    }
+
+    fn play(&mut self) -> Result<()> {
+        if self.has_command_ended()? {
+            return Ok(());
+        }
+        self.transmitter.follow_capture()?;
+        self.feed.open(self.transmitter.teletext_lines())?;
+        let mut frame = Frame::new();
+        while self.transmitter.total() == 0 && !self.state.is_fed {
+            if self.has_command_ended()? {
+                return Ok(());
+            }
+            self.fill(&mut frame)?;
+        }
+        self.changes.set_input(self.input)?;
+        self.transmitter.start()?;
+
+        let mut must_announce = self.options.background && !self.options.waits_for_reader();
+        let mut next_look = 0;
+        loop {
+            let sent = self.transmitter.sent();
+            if must_announce && sent != 0 {
+                background::announce()?;
+                must_announce = false;
+            }
+            if sent >= next_look {
+                if self.has_command_ended()? {
+                    return Ok(());
+                }
+                self.steer()?;
+                next_look = self.next_stop().unwrap_or(u64::MAX).min(sent + 256);
+            }
+            if self.end().is_some_and(|end| sent >= end) {
+                return self.conclude();
+            }
+
+            let was_fed = self.state.is_fed;
+            self.fill(&mut frame)?;
+            let is_moving = was_fed == self.state.is_fed && self.transmitter.collect(GLANCE)?;
+            if !is_moving || self.interruption.has_come() {
+                next_look = 0;
+            }
+        }
+    }
+
+    fn fill(&mut self, frame: &mut Frame) -> Result<()> {
+        while !self.state.is_fed && self.transmitter.has_room() {
+            // With frames on their way, the waiting is done for those.
+            let is_empty = self.transmitter.total() == self.transmitter.sent();
+            let patience = if is_empty { GLANCE } else { Duration::ZERO };
+            let supply = match self.schedule.end {
+                Some(end) if self.transmitter.total() >= end => Supply::End,
+                _ => self.feed.next(frame, patience)?,
+            };
+            match supply {
+                Supply::Frame => self.transmitter.push(frame)?,
+                Supply::Later => break,
+                Supply::End => self.state.is_fed = true,
+            }
+        }
+        // Packets that wait for a line must not wait for an idle pipe too.
+        if self.state.is_fed || self.transmitter.total() == self.transmitter.sent() {
+            self.transmitter.finish()?;
+        }
+        self.transmitter.flush()
+    }
+
+    /// The first frame that is not played, once that is known.
+    fn end(&self) -> Option<u64> {
+        let of_file = self.state.is_fed.then(|| self.transmitter.total());
+        of_file.into_iter().chain(self.schedule.end).min()
+    }
+
+    fn next_stop(&self) -> Option<u64> {
+        let step = self.schedule.steps.front().map(|step| step.frame);
+        step.into_iter().chain(self.end()).min()
+    }
+
+    /// Catches up with the reader and the script, and lets the card run to the next stop.
+    fn steer(&mut self) -> Result<()> {
+        if !self.state.holds {
+            return self.transmitter.follow_capture();
+        }
+        let is_standing = self.controls.get("next_frame")? >= self.controls.get(HOLD)?;
+        if !is_standing && self.state.aim == self.next_stop() {
+            return Ok(());
+        }
+        self.controls.set(HOLD, 0)?;
+        let audience = self.audience()?;
+        if self.options.waits_for_reader() {
+            if audience.0 == 0 {
+                return Ok(());
+            }
+            // Many programs select an input as they start.
+            self.changes.set_input(self.input)?;
+        }
+
+        self.transmitter.follow_capture()?;
+        if self.state.is_fed {
+            self.transmitter.finish()?;
+        }
+        let position = self.transmitter.position()?;
+        self.apply_steps(position)?;
+        self.state.aim = self.next_stop();
+        let hold = match self.state.aim {
+            Some(stop) => self.controls.get("next_frame")? + stop.saturating_sub(position) as i64,
+            None => i64::MAX,
+        };
+        self.controls.set(HOLD, hold)?;
+        // That may have overwritten the hold of a capture that came or went just now.
+        if self.audience()? != audience {
+            self.controls.set(HOLD, 0)?;
+        }
+        Ok(())
+    }
+
+    fn apply_steps(&mut self, position: u64) -> Result<()> {
+        let is_played = self.end().is_none_or(|end| position < end);
+        let steps = &mut self.schedule.steps;
+        while let Some(step) = steps
+            .front()
+            .filter(|step| is_played && step.frame <= position)
+        {
+            self.settings
+                .set_control(step.control, step.value)
+                .with_context(|| format!("{}: line {}", self.schedule.name, step.line))?;
+            steps.pop_front();
+        }
+        Ok(())
+    }
+
+    /// After the last frame, waits until the readers have taken it.
+    fn conclude(&mut self) -> Result<()> {
+        let end = self.transmitter.sent();
+        if let Some(step) = self.schedule.steps.iter().find(|step| !step.is_return) {
+            let late = format!("line {} was not reached in {end} frames", step.line);
+            warn(&self.schedule.name, [late]);
+        }
+        if self.state.child.is_none() {
+            return Ok(());
+        }
+
+        let unread_within = |most: u64| {
+            move |player: &Self| Ok(player.controls.get("unread_frames")? <= most as i64)
+        };
+        // A reader may keep some buffers to itself, so only the tail may be left to it.
+        let limit = match self.controls.get("pace")? {
+            LOCKSTEP => Duration::MAX,
+            _ => PATIENCE,
+        };
+        self.wait(limit, unread_within(TAIL))?;
+        self.wait(PATIENCE, unread_within(1))?;
+        self.wait(MOMENT, |_| Ok(false)).map(drop)
+    }
+
+    /// Ends the command, unless it has ended, and returns its status.
+    fn dismiss(mut self) -> Result<ExitCode> {
+        let Some(mut child) = self.state.child.take() else {
+            return Ok(ExitCode::SUCCESS);
+        };
+        // These fail only once the card is gone, and the command must be ended even then.
+        let _ = self.controls.set(HOLD, 0);
+        child.signal(Signal::INT);
+        if let Some(status) = child.wait(2 * MOMENT)? {
+            return Ok(status);
+        }
+
+        // It may notice the signal only when its next frame comes.
+        drop(self.settings);
+        let mut harsher = [(Signal::TERM, "SIGTERM"), (Signal::KILL, "SIGKILL")].into_iter();
+        loop {
+            if let Some(status) = child.wait(PATIENCE)? {
+                return Ok(status);
+            }
+            // One that has left the card may take its time over its results.
+            let captures = self.controls.get("captures").unwrap_or(0);
+            if captures > self.state.others || self.interruption.has_come() {
+                if let Some((signal, name)) = harsher.next() {
+                    warn(&child.name, [format!("it did not stop, so it gets {name}")]);
+                    child.signal(signal);
+                }
+            }
+        }
+    }
+
+    fn audience(&self) -> Result<Audience> {
+        let streaming = self.controls.get("captures")?;
+        Ok((streaming, self.controls.get("captures_started")?))
+    }
+
+    /// Fails if we are interrupted ourselves.
+    fn has_command_ended(&mut self) -> Result<bool> {
+        ensure!(!self.interruption.has_come(), "interrupted");
+        let status = self.state.child.as_mut().map(Child::status).transpose()?;
+        Ok(status.flatten().is_some())
+    }
+
+    /// Waits for a condition or the command's end, and returns whether one came within `limit`.
+    fn wait(&mut self, limit: Duration, condition: impl Fn(&Self) -> Result<bool>) -> Result<bool> {
+        let start = Instant::now();
+        while !self.has_command_ended()? && !condition(self)? {
+            if start.elapsed() >= limit {
+                return Ok(false);
+            }
+            thread::sleep(GLANCE);
+        }
+        Ok(true)
+    }
+}

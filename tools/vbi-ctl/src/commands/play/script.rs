@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `--script`: lines of `FRAME CONTROL=VALUE`, `FRAME CONTROL=VALUE for FRAMES` and `FRAME end`.
+
+use anyhow::{bail, ensure, Context, Result};
+use std::{
+    collections::{HashMap, VecDeque},
+    fs::File,
+    path::Path,
+};
+use vbi_ctl::{
+    device::{ControlInfo, Controls},
+    files::{text::Lines, ReadOptions},
+};
+
+/// A line as it was written.
+struct Entry {
+    line: u64,
+    frame: u64,
+    control: String,
+    value: String,
+    length: Option<u64>,
+}
+
+#[derive(Default)]
+pub struct Script {
+    name: String,
+    entries: Vec<Entry>,
+    end: Option<u64>,
+}
+
+/// A change, which holds from `frame` on.
+pub struct Step<'a> {
+    pub line: u64,
+    pub frame: u64,
+    pub control: &'a ControlInfo,
+    pub value: i64,
+    /// Whether it ends a `for`.
+    pub is_return: bool,
+}
+
+pub struct Schedule<'a> {
+    pub name: String,
+    pub steps: VecDeque<Step<'a>>,
+    /// The first frame that is not played.
+    pub end: Option<u64>,
+}
+
+impl Script {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut script = Self {
+            name: path.display().to_string(),
+            ..Self::default()
+        };
+        script.read_lines(path).context(script.name.clone())?;
+        Ok(script)
+    }
+
+    fn read_lines(&mut self, path: &Path) -> Result<()> {
+        let mut lines = Lines::new(File::open(path)?, &ReadOptions::default());
+        while let Some((line, text)) = lines.next_line()? {
+            let text = text.split('#').next().unwrap_or_default().to_lowercase();
+            self.add(line, &text)
+                .with_context(|| format!("line {line}"))?;
+        }
+        ensure!(
+            !self.entries.is_empty() || self.end.is_some(),
+            "the script is empty"
+        );
+        self.entries.sort_by_key(|entry| entry.frame);
+        Ok(())
+    }
+
+    fn add(&mut self, line: u64, text: &str) -> Result<()> {
+        let text = text.replacen('=', " = ", 1);
+        let (frame, control, rest) = match text.split_whitespace().collect::<Vec<_>>()[..] {
+            [] => return Ok(()),
+            [frame, "end"] => {
+                ensure!(self.end.is_none(), "the script has an end already");
+                self.end = Some(count(frame)?);
+                ensure!(self.end != Some(0), "nothing would be played");
+                return Ok(());
+            }
+            [frame, control, "=", ref rest @ ..] if !rest.is_empty() => {
+                (count(frame)?, control.to_owned(), rest.join(" "))
+            }
+            _ => bail!(
+                "this is not `FRAME CONTROL=VALUE`, with or without `for FRAMES`, or `FRAME end`"
+            ),
+        };
+        ensure!(!rest.contains('='), "give each control a line of its own");
+        let (value, length) = match rest.rsplit_once(" for ") {
+            Some((value, length)) => (value, Some(count(length)?)),
+            None => (rest.as_str(), None),
+        };
+        ensure!(length != Some(0), "`for 0` would change nothing");
+        self.entries.push(Entry {
+            line,
+            frame,
+            control,
+            value: value.trim_matches(['"', '\'']).into(),
+            length,
+        });
+        Ok(())
+    }
+
+    /// Checks the script against the card.
+    pub fn resolve(self, controls: &Controls) -> Result<Schedule<'_>> {
+        let mut steps = Vec::new();
+        let mut latest = HashMap::new();
+        for entry in &self.entries {
+            entry
+                .resolve(controls, &mut latest, &mut steps)
+                .with_context(|| format!("{}: line {}", self.name, entry.line))?;
+        }
+        // This is stable, so one `for` ends before the next begins.
+        steps.sort_by_key(|step| step.frame);
+        Ok(Schedule {
+            name: self.name,
+            steps: steps.into(),
+            end: self.end,
+        })
+    }
+}
+
+impl Entry {
+    /// `latest` tells which of `steps` is the last for each control.
+    fn resolve<'a>(
+        &self,
+        controls: &'a Controls,
+        latest: &mut HashMap<u32, usize>,
+        steps: &mut Vec<Step<'a>>,
+    ) -> Result<()> {
+        let name = &self.control;
+        let control = controls.find(name)?;
+        ensure!(control.is_setting(), "{name} can only be read");
+        ensure!(name != "hold_at_frame", "the player itself needs {name}");
+        let step = Step {
+            line: self.line,
+            frame: self.frame,
+            control,
+            value: control.parse(&self.value)?,
+            is_return: false,
+        };
+
+        let before = match latest.get(&control.id).map(|&index| &steps[index]) {
+            Some(last) if last.frame > self.frame => {
+                bail!("line {} has {name} until frame {}", last.line, last.frame)
+            }
+            Some(last) => last.value,
+            None => controls.node.value(control)?,
+        };
+        let back = self.length.map(|length| Step {
+            frame: self.frame + length,
+            value: before,
+            is_return: true,
+            ..step
+        });
+        steps.push(step);
+        steps.extend(back);
+        latest.insert(control.id, steps.len() - 1);
+        Ok(())
+    }
+}
+
+fn count(text: &str) -> Result<u64> {
+    let number: Option<u32> = text.parse().ok();
+    let number = number
+        .with_context(|| format!("`{text}` is not a number of frames from 0 to {}", u32::MAX))?;
+    Ok(number.into())
+}
