@@ -242,9 +242,11 @@ impl<D: Driver> Registration<D> {
 
 impl<D: Driver> Drop for Registration<D> {
     fn drop(&mut self) {
-        for node in self.nodes.iter().rev() {
-            let node: &VideoDevice = (**node).as_ref();
-            node.unregister();
+        let nodes = self.nodes.iter().rev().map(|node| (**node).as_ref());
+        // All vanish first, since the end of one stream may let a call on another node go on.
+        nodes.clone().for_each(VideoDevice::unregister);
+        for node in nodes {
+            node.disconnect();
             self.shared.device.remove_node(node);
         }
     }

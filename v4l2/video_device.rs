@@ -178,14 +178,17 @@ impl VideoDevice {
         result
     }
 
-    /// Makes the node vanish, ends all waits, and stops its stream.
+    /// Makes the node vanish, and new calls fail. [`Self::disconnect`] must follow.
     pub(super) fn unregister(&self) {
-        // SAFETY: Both structures are valid, and neither call needs the node's lock. The reference
-        // behind `self` outlives the one that the core drops here.
-        unsafe {
-            bindings::video_unregister_device(self.as_raw());
-            bindings::rust_v4l2_queue_wake(self.raw_queue());
-        }
+        // SAFETY: `raw` is valid, and the call needs no lock. The reference behind `self` outlives
+        // the one that the core drops here.
+        unsafe { bindings::video_unregister_device(self.as_raw()) };
+    }
+
+    /// Ends all waits on an unregistered node, and stops its stream.
+    pub(super) fn disconnect(&self) {
+        // SAFETY: By the invariants the queue is valid, and waking needs no lock.
+        unsafe { bindings::rust_v4l2_queue_wake(self.raw_queue()) };
         self.stop_if_unplugged();
     }
 
