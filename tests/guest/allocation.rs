@@ -7,6 +7,7 @@ use std::{
     io::{self, Write},
     os::unix::fs::FileExt,
 };
+use vbi_ctl::device::Card;
 
 /// The calling thread's countdown to a failed allocation.
 struct Injector(fs::File);
@@ -72,38 +73,53 @@ fn fail_in_turn<S>(
     assert!(errors > 0);
 }
 
-fn check_first_card_works() {
-    let card = vbi_ctl::device::Card::find(None).unwrap();
+fn count_controls(card: &Card) -> usize {
+    Node::open(&card.mpeg).unwrap().list_controls().len()
+}
+
+fn check_first_card_works(controls: usize) {
+    let card = Card::find(None).unwrap();
     assert_eq!(
         with_data(&Node::open(&card.sliced).unwrap().read(4096).unwrap()).len(),
         33
     );
-    assert_eq!(Node::open(&card.mpeg).unwrap().list_controls().len(), 18);
+    assert_eq!(count_controls(&card), controls);
 }
 
 #[test]
 fn load_survives_any_failed_allocation() {
-    Module::require();
+    let controls = count_controls(&Rig::pal().card);
     let scratch = Scratch::default();
     let file =
         fs::File::open(scratch.write("module.ko", fs::read(Module::path()).unwrap())).unwrap();
-    let load = |(): &()| load_module(&file, c"").map(drop);
-    fail_in_turn("load", scale(61, 1), Module::unload, load, |()| {
-        check_first_card_works();
-        drop(Folder::default());
+    let nodes_changed = || fs::metadata("/dev").unwrap().modified().unwrap();
+    let prepare = || {
+        Module::unload();
+        nodes_changed()
+    };
+    let load = |before: &_| {
+        let result = load_module(&file, c"");
+        assert!(result.is_ok() || nodes_changed() == *before, "a node came");
+        result.map(drop)
+    };
+    fail_in_turn("load", scale(61, 1), prepare, load, |_| {
+        // The load succeeds even if its card could not be made.
+        let _card = Rig::pal();
+        check_first_card_works(controls);
     });
     Module::unload();
 }
 
 #[test]
 fn power_on_survives_any_failed_allocation() {
+    let controls = count_controls(&Rig::pal().card);
     let prepare = || {
         let folder = Folder::default();
         (fs::File::create(folder.0.join("power")).unwrap(), folder)
     };
     let power_on = |(power, _): &(fs::File, Folder)| power.write_at(b"1", 0).map(drop);
     fail_in_turn("power-on", scale(7, 1), prepare, power_on, |_state| {
-        check_first_card_works()
+        check_first_card_works(controls)
     });
 }
 

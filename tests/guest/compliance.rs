@@ -48,3 +48,17 @@ fn generic_on_625_lines() {
 fn generic_on_525_lines() {
     check("generic", "ntsc");
 }
+
+/// v4l2-compliance makes this call on two files in turn, and demands the same result. In lockstep
+/// a frame is ready before the call looks for one, which in real time happens only by chance.
+#[test]
+fn a_nonblocking_read_that_starts_the_stream_never_gets_a_frame() {
+    let rig = Rig::pal();
+    rig.set("Pace", 1);
+    for open in [Rig::capture, Rig::sliced, Rig::mpeg] {
+        let node = open(&rig);
+        set_nonblocking(&node.file, true);
+        assert_eq!(errno(node.read(1 << 16)), EAGAIN);
+        assert_ne!(node.read(1 << 16).unwrap(), []);
+    }
+}

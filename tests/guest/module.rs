@@ -69,19 +69,19 @@ fn a_bad_parameter_fails_the_load_with_a_message() {
     }
 }
 
+/// The kernel frees a module whose load fails, even under a file that udev has opened.
 #[test]
-fn the_example_in_the_v4l2_documentation_is_a_working_driver() {
+fn the_load_does_not_fail_once_a_node_has_appeared() {
     Module::unload();
-    run("modprobe --all videobuf2-vmalloc videobuf2-v4l2");
-    run(&format!("insmod {}", artifact("v4l2-example.ko").display()));
-
-    assert_eq!(
-        parse(&open("/dev/vbi0").read(64).unwrap()),
-        [Packet::new(WSS, 0, 23, &[7])]
-    );
-    assert_contains(
-        &run("v4l2-compliance -d /dev/vbi0 -s5").stdout,
-        "Failed: 0, Warnings: 0",
-    );
-    run("rmmod v4l2_example");
+    // This leaves too few minors for the last card.
+    run("modprobe vivid node_types=1 vid_cap_nr=9");
+    let opener = thread::spawn(|| {
+        wait_until("a node appears", || fs::File::open("/dev/vbi0").is_ok());
+        open("/dev/vbi0")
+    });
+    let log = kernel_log(|| _ = run("modprobe rust_vbi_sliced cards=64"));
+    assert_eq!(opener.join().unwrap().ioctl(G_STD, 0).unwrap(), PAL);
+    assert_contains(&log, "63 of 64 cards");
+    assert_eq!(Card::all().len(), 63);
+    run("rmmod rust_vbi_sliced vivid");
 }

@@ -106,10 +106,29 @@ fn qbuf_refuses_bad_frames_and_the_next_good_one_goes_out() {
 }
 
 #[test]
+fn reading_or_writing_nothing_returns_0_and_has_no_other_effect() {
+    let rig = Rig::pal();
+    let transfer_nothing = || {
+        for node in [rig.capture(), rig.sliced(), rig.mpeg()] {
+            assert_eq!(node.read(0).unwrap(), []);
+            assert_eq!(running_clocks(), 0);
+        }
+        assert_eq!((&rig.output().file).write(&[]).unwrap(), 0);
+    };
+    transfer_nothing();
+    // The same holds while other files have the queues.
+    let _owners = rig
+        .nodes()
+        .map(|(node, kind)| Stream::new(node, kind, 1).unwrap());
+    transfer_nothing();
+    assert_eq!([rig.get("Frames Refused"), rig.get("Frames Sent")], [0, 0]);
+}
+
+#[test]
 fn sizes_must_be_whole_packets_within_io_size() {
     let rig = Rig::pal();
     let node = rig.output();
-    for size in [0, 1, 63, 65, 33 * 64 + 1, 34 * 64, 1 << 20] {
+    for size in [1, 63, 65, 33 * 64 + 1, 34 * 64, 1 << 20] {
         assert_eq!(errno((&node.file).write(&vec![0; size])), EINVAL, "{size}");
     }
     assert_eq!(errno(write_from_unmapped(&node.file, 64)), EFAULT);

@@ -165,11 +165,17 @@ fn an_unplug_wakes_threads_that_compete_for_events() {
             ..Default::default()
         };
         listener.ioctl(SUBSCRIBE_EVENT, source_change).unwrap();
-        let waiters = [(); 4].map(|()| {
+        let waiters = [32, 32, 32, 64, 64].map(|bits| {
             let listener = Arc::clone(&listener);
             thread::spawn(move || loop {
-                if let Err(error) = listener.ioctl(DQEVENT, Default::default()) {
-                    return error.raw_os_error();
+                let result = match bits {
+                    32 => ioctl_of_32_bits(&listener.file, DQEVENT_OF_32_BITS),
+                    _ => listener.ioctl(DQEVENT, Default::default()).map(drop),
+                };
+                // The 32-bit call has nowhere to put an event.
+                match result.map_err(|error| error.raw_os_error()) {
+                    Ok(()) | Err(Some(EFAULT)) => {}
+                    Err(error) => return error,
                 }
             })
         });

@@ -184,7 +184,7 @@ impl Driver for Card {
 
     fn controls(&self) -> impl Iterator<Item = Control> {
         let aspect = v4l2::bindings::V4L2_CID_MPEG_VIDEO_ASPECT;
-        let total = Control::integer64(TOTAL, -(1 << 40)..=1 << 40, 0);
+        let total = Control::integer64(TOTAL, -(1 << 40)..=(1 << 40) - 1, 0);
         [
             Control::integer(PICKY, -101..=101, -1).step(2).named(c"Picky"),
             total.named(c"Total").volatile(),
@@ -239,7 +239,7 @@ impl Node for Encoder {
 
     const NAME: &'static str = "encoder";
     const BUFFER_TYPE: BufferType = BufferType::VIDEO_CAPTURE;
-    const MAX_BUFFER_SIZE: u32 = 1 << 16;
+    const MAX_BUFFER_SIZE: u32 = 2 << 20;
 
     fn video_format(
         &mut self,
@@ -299,7 +299,7 @@ impl Node for RawCapture {
 
     const NAME: &'static str = "capture";
     const BUFFER_TYPE: BufferType = BufferType::RAW_CAPTURE;
-    const MAX_BUFFER_SIZE: u32 = 1 << 16;
+    const MAX_BUFFER_SIZE: u32 = 2 << 20;
     const FILE_IO_DEPTH: u32 = 2;
 
     fn raw_format(&mut self, _: &Locked<'_>, _: Request<RawFormat>) -> Result<RawFormat> {
@@ -341,7 +341,7 @@ impl Node for RawOutput {
 
     const NAME: &'static str = "output";
     const BUFFER_TYPE: BufferType = BufferType::RAW_OUTPUT;
-    const MAX_BUFFER_SIZE: u32 = 1 << 16;
+    const MAX_BUFFER_SIZE: u32 = 2 << 20;
     const SHOWS_CONTROLS: bool = false;
 
     fn raw_format(&mut self, _: &Locked<'_>, _: Request<RawFormat>) -> Result<RawFormat> {

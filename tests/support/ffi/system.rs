@@ -170,3 +170,60 @@ impl Drop for Counter {
         }
     }
 }
+
+/// Memory whose page faults are not served until this is dropped. It is never unmapped.
+pub struct StalledMemory {
+    faults: File,
+    address: usize,
+}
+
+impl StalledMemory {
+    pub const SIZE: usize = 1 << 16;
+
+    pub fn map() -> Self {
+        // From linux/userfaultfd.h. Each structure is an array of 64-bit words.
+        const API: libc::Ioctl = libc::_IOWR::<[u64; 3]>(0xaa, 0x3f);
+        const REGISTER: libc::Ioctl = libc::_IOWR::<[u64; 4]>(0xaa, 0);
+        const MISSING_PAGES: u64 = 1;
+
+        let access = libc::PROT_READ | libc::PROT_WRITE;
+        let sharing = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+        // SAFETY: The descriptor and the mapping are new, and each argument has its ioctl's size.
+        unsafe {
+            let fd = libc::syscall(libc::SYS_userfaultfd, libc::O_CLOEXEC | libc::O_NONBLOCK);
+            let fd = check(fd as isize).unwrap() as i32;
+            let address = libc::mmap(ptr::null_mut(), Self::SIZE, access, sharing, -1, 0) as usize;
+            let mut range = [address as u64, Self::SIZE as u64, MISSING_PAGES, 0];
+            assert_eq!(libc::ioctl(fd, API, [0xaa_u64, 0, 0].as_mut_ptr()), 0);
+            assert_eq!(libc::ioctl(fd, REGISTER, range.as_mut_ptr()), 0);
+            Self {
+                faults: std::os::fd::FromRawFd::from_raw_fd(fd),
+                address,
+            }
+        }
+    }
+
+    pub fn has_stalled(&self) -> bool {
+        io::Read::read(&mut &self.faults, &mut [0; 32]).is_ok()
+    }
+
+    /// The memory, for another thread. Whatever is done with it cannot harm this process.
+    pub fn lend(&self) -> super::UserMemory {
+        super::UserMemory {
+            address: self.address,
+            size: Self::SIZE,
+        }
+    }
+}
+
+impl super::UserMemory {
+    pub fn read_from(&self, file: &File) -> io::Result<usize> {
+        // SAFETY: The memory has that size, and is never referred to.
+        check(unsafe { libc::read(file.as_raw_fd(), self.address as *mut _, self.size) })
+    }
+
+    pub fn write_to(&self, file: &File, size: usize) -> io::Result<usize> {
+        // SAFETY: The kernel only reads, and checks the address.
+        check(unsafe { libc::write(file.as_raw_fd(), self.address as *const _, size) })
+    }
+}

@@ -44,6 +44,7 @@ requests! {
     pub QUERYSTD = VIDIOC_QUERYSTD(v4l2_std_id);
     pub G_SLICED_VBI_CAP = VIDIOC_G_SLICED_VBI_CAP(SlicedCap);
     pub PREPARE_BUF = VIDIOC_PREPARE_BUF(Buffer);
+    pub ENCODER_CMD = VIDIOC_ENCODER_CMD(v4l2_encoder_cmd);
 }
 
 /// The kernel's `VIDIOC_DQEVENT32`, which no header for userspace has.
@@ -88,8 +89,8 @@ pub fn dma_buffer(kind: u32, index: u32, fd: &OwnedFd) -> Buffer {
 /// Memory for USERPTR capture. It is never freed and never referred to, so it is always safe to queue.
 #[derive(Clone, Copy)]
 pub struct UserMemory {
-    address: usize,
-    size: usize,
+    pub(super) address: usize,
+    pub(super) size: usize,
 }
 
 impl UserMemory {
