@@ -2,20 +2,23 @@
 # For people. The kernel reads Kbuild instead.
 
 .PHONY: help demo run test soak fuzz bench trials docs picture rust-analyzer \
-	install-tree patch dist
+	module install-tree patch dist deb
 
 help:
 	@echo 'demo [FILE=x]            boot a guest and show the test signal, or a file'
 	@echo 'run [SCRIPT=x.sh]        run a script in a guest, or get a shell there'
-	@echo '    [KERNEL=release|debug] [ICOUNT=shift] [TIMEOUT=seconds] [SAMPLES=dir]'
+	@echo '    [KERNEL=stock|release|debug] [PACKAGES="a b"] [ENV="A B"]'
+	@echo '    [ICOUNT=shift] [TIMEOUT=seconds] [SAMPLES=dir]'
 	@echo 'test [TEST=name]         run the linters, the host tests and the guest tests'
 	@echo '    [SAMPLES=dir]'
 	@echo 'soak [TEST=name]         run the long form of the stress tests, and fuzz'
 	@echo 'fuzz [FUZZ_SECONDS=600]  fuzz the parsers'
 	@echo 'bench                    measure the card against vivid'
 	@echo 'trials [TEST=name]       try every way to install, as a new user would'
+	@echo 'deb                      write Debian packages of the module and of vbi-ctl'
+	@echo 'module [KDIR=headers]    build the module for the running kernel, or another'
 	@echo 'install-tree KDIR=path   add the driver and its manual to a kernel tree'
-	@echo 'patch                    write the same as a patch'
+	@echo 'patch                    write the same as a series of patches'
 	@echo 'dist                     write a source tarball, which DKMS can build'
 	@echo 'docs                     build the manual and the API documentation'
 	@echo 'picture                  redraw the picture in the README'
@@ -35,16 +38,19 @@ soak:
 
 FUZZ_SECONDS ?= 600
 fuzz:
-	@for target in negotiation validation chip files; do \
+	@for target in $$(grep -v '^#' tests/fuzz/targets); do \
 		tools/env/enter tests/fuzz/run $$target -max_total_time=$(FUZZ_SECONDS) || exit; \
 	done
 
 bench:
-	@tools/env/make-root ffmpeg
+	@tools/env/make-root ffmpeg >/dev/null
 	@tools/env/with-kernel tests/bench/run
 
 trials:
 	@tests/trials/run
+
+module:
+	@tools/package/module
 
 install-tree:
 	@tools/kernel/install-tree "$$KDIR"
@@ -56,5 +62,5 @@ patch:
 docs:
 	@tools/env/with-kernel --root packaging tools/package/docs
 
-dist picture rust-analyzer:
+deb dist picture rust-analyzer:
 	@tools/package/$@

@@ -5,12 +5,15 @@
 
 set -euo pipefail
 
+# The oldest series that the driver builds for, and the one that guests run.
 export KERNEL_VERSION=7.3
 export DEBIAN_SUITE=trixie
 
 CHECKOUT=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
-CACHE=${VBI_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/rust_vbi_sliced}
-export CHECKOUT CACHE
+CACHE=${VBI_CACHE:-${XDG_CACHE_HOME:-${HOME:-}/.cache}/rust_vbi_sliced}
+# Names the series that was downloaded, if Debian no longer had ours.
+SUBSTITUTE=$CACHE/downloads/instead-of-$KERNEL_VERSION
+export CHECKOUT CACHE SUBSTITUTE
 
 say() {
 	printf '==> %s\n' "$*" >&2
@@ -39,6 +42,26 @@ lock() {
 	flock --nonblock "$fd" && return
 	say "Waiting for another run to finish with $1"
 	flock "$fd"
+}
+
+project_version() {
+	sed -n 's/^version = "\(.*\)"/\1/p' "$CHECKOUT/Cargo.toml"
+}
+
+# kernel_folder KERNEL: in the sandbox, where that kernel is built.
+kernel_folder() {
+	if [[ $1 == stock ]]; then
+		echo "$CACHE/stock-$KERNEL_VERSION"
+	else
+		echo "$LINUX/$1"
+	fi
+}
+
+# check_options WANTED CONFIG: Kconfig silently drops an option whose dependencies are not met.
+check_options() {
+	local lost
+	lost=$(grep '^CONFIG_.*=[ym]$' "$1" | grep -vxFf "$2" | xargs) || true
+	[[ -z $lost ]] || die "the configuration lost $lost"
 }
 
 # add_samples ARRAY: adds the sandbox options that show SAMPLES, if set, at /samples.
