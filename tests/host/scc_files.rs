@@ -5,7 +5,7 @@
 use crate::reading::*;
 use proptest::prelude::*;
 use vbi_core::vbi_fmt::System;
-use vbi_ctl::files::{time::Timecode, Rate, Time};
+use vbi_ctl::files::{time::Timecode, InputFile, Rate, Time};
 use vbi_tests::{packets::*, programs::*, Scratch};
 
 const PLAIN: &str = "Scenarist_SCC V1.0\n\n01:00:00;00\t9420 94ae\n\n01:00:00;05\tc1c2\n";
@@ -122,6 +122,17 @@ fn overlapping_lines_follow_each_other_and_later_ones_are_on_time() {
 }
 
 #[test]
+fn a_silence_of_over_an_hour_is_pointed_out() {
+    let scratch = Scratch::default();
+    let path = scratch.write("a.scc", "00:00:01;00 9420\n10:00:02;00 942c");
+    let file = InputFile::examine(path.as_ref(), &Default::default()).unwrap();
+    assert_eq!(
+        file.warnings,
+        ["nothing comes from 00:00:01 to 10:00:01; is a time mistyped?"]
+    );
+}
+
+#[test]
 fn odd_tokens_are_mended_and_located_or_refused_if_strict() {
     for (name, erased_at, warning) in [
         ("frame-30", 50, "unless --rate is higher: 1 (line 5)"),
@@ -165,7 +176,7 @@ fn every_kind_of_damage_is_told_before_the_first_frame() {
     let text = "My film\n00:00:00:00 9420 94g0 942 c1c243c4 // note\n4546\n00:61:00:00 4141\n";
     let scratch = Scratch::default();
     let path = scratch.write("a.scc", text);
-    let file = vbi_ctl::files::InputFile::examine(path.as_ref(), &Default::default()).unwrap();
+    let file = InputFile::examine(path.as_ref(), &Default::default()).unwrap();
     assert_eq!(
         file.warnings,
         [
@@ -214,11 +225,11 @@ fn the_rate_decides_the_frame_of_a_timecode() {
     let pairs = read_with("a.scc", fixture("faults/rate-59.94.scc"), options).pairs(0);
     assert_eq!((pairs[5], pairs[7]), ((5, 0x942f), (67, 0x942c)));
 
-    let at_25: String = (0..60)
+    let at_25: Vec<_> = (0..60)
         .map(|n| format!("00:00:{n:02}:{:02} 9420\n", n % 25))
         .collect();
     assert_contains(
-        &read("a.scc", at_25).warnings[0],
+        &read("a.scc", at_25.concat()).warnings[0],
         "timed at 24 or 25 frames, give --rate",
     );
 }

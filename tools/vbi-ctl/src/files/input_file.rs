@@ -26,6 +26,8 @@ use vbi_core::vbi_fmt::{Field, Line, LineSet, Service, System};
 
 /// How long more of a pipe is waited for, to recognise it by.
 const PIPE_PATIENCE: Duration = Duration::from_millis(300);
+/// A longer silence, in nanoseconds, is pointed out.
+const LONG_PAUSE: u64 = 3600 * 1_000_000_000;
 
 enum Source {
     File,
@@ -144,7 +146,16 @@ impl InputFile {
     }
 
     fn scan_track(&mut self, track: &mut Track, to_the_end: bool) -> Result<()> {
+        let mut last = None;
         while let Some(number) = track.take()? {
+            if let (Some(last), Some(system)) = (last.replace(number), self.system) {
+                if number - last > system.frame_at(LONG_PAUSE) {
+                    let [from, to] = [last, number].map(|frame| Clock::of_frame(frame, system));
+                    track.warnings.note(format!(
+                        "nothing comes from {from} to {to}; is a time mistyped?"
+                    ));
+                }
+            }
             self.first = self.first.or(Some(number));
             self.rate = self.rate.or(track.rate());
             let service = track.frame.iter().next().map(|(_, service, _)| service);

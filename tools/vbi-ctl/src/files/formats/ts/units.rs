@@ -37,7 +37,7 @@ pub(super) fn has_usual_header(packet: &[u8]) -> bool {
 }
 
 pub(super) fn timestamp(pts: u64) -> [u8; 5] {
-    let bits = ((pts >> 30 & 7) << 33) | ((pts >> 15 & 0x7fff) << 17) | ((pts & 0x7fff) << 1);
+    let bits = (((pts >> 30) & 7) << 33) | (((pts >> 15) & 0x7fff) << 17) | ((pts & 0x7fff) << 1);
     let [_, _, _, bytes @ ..] = (bits | 0x21_0001_0001).to_be_bytes();
     bytes
 }
