@@ -226,6 +226,24 @@ fn files_as_people_save_them_give_the_same_cues() {
 }
 
 #[test]
+fn text_that_looks_like_markup_comes_back_as_text() {
+    let text =
+        "&lt;i>a&lt;/i> &amp;lt; {\\an8} C:\\New|0:00:01,0 -\u{2060}- 0:00:02,0".replace('|', "\n");
+    let scratch = Scratch::default();
+    let from = scratch.write(
+        "in.vtt",
+        format!("WEBVTT\n\n00:03.000 --> 00:05.000\n{text}"),
+    );
+    for name in ["x.srt", "x.vtt"] {
+        let to = scratch.path(name);
+        run(&format!("vbi-ctl extract {from} {to}"));
+        let shown = run(&format!("vbi-ctl show --strict --plain {to}")).stdout;
+        assert_contains(&shown, "<i>a</i> &lt; {\\an8} C:\\New");
+        assert_contains(&shown, "0:00:01,0 -- 0:00:02,0");
+    }
+}
+
+#[test]
 fn an_encoding_that_nothing_announces_is_asked_for() {
     let scratch = Scratch::default();
     let from = scratch.write("x.srt", b"1\n00:00:01,000 --> 00:00:02,000\nCaf\xe9\n");

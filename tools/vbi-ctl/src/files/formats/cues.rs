@@ -22,11 +22,16 @@ pub(super) const FORMAT: FileFormat = FileFormat {
     ..FileFormat::PLAIN
 };
 
+/// It is invisible, and breaks up what would be markup.
+pub(super) const WORD_JOINER: &str = "\u{2060}";
+
 pub(super) struct Dialect {
     pub(super) header: &'static str,
     pub(super) decimal_mark: char,
     /// Whether there is more than cues, so that a blank line must end a cue's text.
     pub(super) has_other_blocks: bool,
+    /// Whether it has the codes of SubStation Alpha that converters leave, such as `{\an8}`.
+    pub(super) has_ssa_codes: bool,
     /// Whether this name after `<` or `</` makes a tag.
     pub(super) is_tag: fn(&str) -> bool,
     /// Keeps text from being taken for markup or for a time.
@@ -76,7 +81,12 @@ impl CueWriter {
             self.count += 1;
             let [start, end] = [cue.time.start, cue.time.end].map(time);
             writeln!(out, "{}\n{start} --> {end}", self.count)?;
-            writeln!(out, "{}\n", (self.dialect.escape)(&cue.rows.join("\n")))?;
+            for row in (self.dialect.escape)(&cue.rows.join("\n")).lines() {
+                // Some readers, and ours, take two times for a cue even with no arrow.
+                let mark = if is_timing(row) { WORD_JOINER } else { "" };
+                writeln!(out, "{mark}{row}")?;
+            }
+            writeln!(out)?;
         }
         Ok(cues.len() as u64)
     }

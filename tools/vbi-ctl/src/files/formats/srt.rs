@@ -3,7 +3,7 @@
 //! SubRip `.srt`: numbered cues, with a few of HTML's tags.
 
 use super::{
-    cues::{self, Dialect},
+    cues::{self, Dialect, WORD_JOINER},
     FileFormat,
 };
 use crate::files::text;
@@ -21,6 +21,7 @@ static DIALECT: Dialect = Dialect {
     header: "",
     decimal_mark: ',',
     has_other_blocks: false,
+    has_ssa_codes: true,
     is_tag,
     escape,
 };
@@ -41,10 +42,8 @@ fn is_tag(name: &str) -> bool {
     tags.iter().any(|tag| tag.eq_ignore_ascii_case(name))
 }
 
-/// Players differ on entities. An invisible character breaks up markup for all of them.
+/// Players differ on entities. A word joiner works for all of them.
 fn escape(text: &str) -> String {
-    const WORD_JOINER: char = '\u{2060}';
-
     let mut escaped = String::new();
     for (index, character) in text.char_indices() {
         let rest = &text[index + character.len_utf8()..];

@@ -21,6 +21,7 @@ static DIALECT: Dialect = Dialect {
     header: "WEBVTT\n\n",
     decimal_mark: '.',
     has_other_blocks: true,
+    has_ssa_codes: false,
     is_tag: |name| !name.is_empty(),
     escape: |text| html_escape::encode_text(text).into(),
 };

@@ -38,8 +38,8 @@ fn without_tags(mut text: &str, dialect: &Dialect) -> String {
 
 /// The size of the markup that `text` starts with, and the text that it stands for.
 fn tag(text: &str, dialect: &Dialect) -> Option<(usize, &'static str)> {
-    // Converters leave SubStation Alpha's codes behind, such as {\an8}.
     match text.get(..2)? {
+        _ if !dialect.has_ssa_codes => {}
         "{\\" => return Some((text.find('}')? + 1, "")),
         "\\N" => return Some((2, "\n")),
         "\\h" => return Some((2, " ")),

@@ -72,7 +72,7 @@ impl Draft {
 
         let design = self.rows.get(&(PAGE_DESIGN_ROW, 0));
         let coding = design.map_or(settings.coding, |bytes| {
-            triplets(bytes, 0)[0] as u8 >> 4 & 7
+            (triplets(bytes, 0)[0] as u8 >> 4) & 7
         });
         let mut packets = BTreeMap::new();
         if let Some(links) = self.links {
@@ -105,7 +105,7 @@ impl Draft {
 /// The triplets after a row's first byte, with `missing` where it ends early.
 fn triplets(bytes: &[u8], missing: u32) -> [u32; crate::teletext::TRIPLETS] {
     let join = |bytes: &[u8]| {
-        (bytes.iter().rev()).fold(0, |bits, &byte| bits << 6 | u32::from(byte & 0x3f))
+        (bytes.iter().rev()).fold(0, |bits, &byte| (bits << 6) | u32::from(byte & 0x3f))
     };
     std::array::from_fn(|index| {
         bytes
