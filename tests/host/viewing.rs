@@ -70,6 +70,7 @@ fn a_page_or_a_subpage_of_a_file_is_shown_with_no_card() {
     ] {
         refuse(&format!("vbi-ctl show {page} {file}"), cause);
     }
+    refuse("vbi-ctl show \x1b[2J", "\\u{1b}[2J: No such file");
 }
 
 #[test]

@@ -59,10 +59,11 @@ enum Subject {
 }
 
 fn parse_subject(word: PathBuf) -> Result<Subject, String> {
-    let is_file = word.exists() || word.extension().is_some() || files::is_standard_stream(&word);
-    match word.to_string_lossy().parse() {
+    let text = word.to_string_lossy();
+    let is_like_page = text.chars().all(|one| one.is_ascii_alphanumeric() || one == '/');
+    match text.parse() {
         Ok(selection) => Ok(Subject::Selection(selection)),
-        Err(_) if is_file => Ok(Subject::File(word)),
+        Err(_) if !is_like_page || word.exists() => Ok(Subject::File(word)),
         Err(cause) => Err(format!("there is no such file, and {cause}")),
     }
 }
