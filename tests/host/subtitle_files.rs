@@ -351,11 +351,10 @@ fn the_dvb_sample_gives_the_cues_that_tsduck_finds() {
     let to = scratch.path("x.srt");
     run(&format!("vbi-ctl extract /samples/dvb-subtitles.ts {to}"));
     let read = |path: &str| parse_cues(&fs::read_to_string(path).unwrap());
-    assert_same_cues(
-        &read(&to),
-        &read("/samples/dvb-subtitles.srt"),
-        TWO_FRAMES_625,
-    );
+    // TSDuck counts from the stream's tables, which come after eight frames.
+    let expected = read("/samples/dvb-subtitles.srt").into_iter();
+    let expected = expected.map(|(start, end, text)| (start + 320, end + 320, text));
+    assert_same_cues(&read(&to), &Vec::from_iter(expected), 40);
 }
 
 #[test]

@@ -333,6 +333,7 @@ fn the_samples_show_their_pages_and_channels() {
     let header = "CEEFAX 1 346 Wed 25 Dec 18:29/53";
     assert_contains(&show("346 /samples/ceefax-vhs-derived.t42"), header);
     assert_contains(&show("/samples/ceefax-vhs-derived.t42"), " 100.");
+    assert_contains(&show("/samples/dvb-subtitles.ts"), "100 ARTE-TNT");
     assert_contains(
         &show("889 /samples/dvb-subtitles.ts"),
         "Un train met dix secondes",

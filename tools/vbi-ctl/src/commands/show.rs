@@ -60,7 +60,9 @@ enum Subject {
 
 fn parse_subject(word: PathBuf) -> Result<Subject, String> {
     let text = word.to_string_lossy();
-    let is_like_page = text.chars().all(|one| one.is_ascii_alphanumeric() || one == '/');
+    let is_like_page = text
+        .chars()
+        .all(|one| one.is_ascii_alphanumeric() || one == '/');
     match text.parse() {
         Ok(selection) => Ok(Subject::Selection(selection)),
         Err(_) if !is_like_page || word.exists() => Ok(Subject::File(word)),
