@@ -26,7 +26,8 @@ fn play_to_us(scratch: &Scratch, options: &str) -> Background {
 /// Reads until the card stands still.
 fn rest_of(stream: &Stream) -> Vec<Captured> {
     let next = |_: &Captured| stream.next_within(4 * FRAME).unwrap();
-    std::iter::successors(Some(stream.frame()), next).collect()
+    let frames = std::iter::successors(Some(stream.frame()), next);
+    frames.take(200).collect()
 }
 
 fn teletext_in(frames: &[Captured]) -> Vec<u8> {

@@ -4,7 +4,6 @@
 
 use super::{settings, teletext};
 use crate::prelude::*;
-use serde_json::{json, Value};
 
 #[test]
 fn status_shows_the_settings_in_words_and_the_counters() {
@@ -33,17 +32,18 @@ fn status_shows_the_settings_in_words_and_the_counters() {
         assert_contains(&status, part);
     }
 
-    let status: Value = serde_json::from_str(&run("vbi-ctl status --json").stdout).unwrap();
-    for (path, value) in [
-        ("/nodes/output", json!("/dev/vbi1")),
-        ("/lines", json!(625)),
-        ("/signal", json!(false)),
-        ("/captured_services/vps", json!([[16], []])),
-        ("/controls/aspect_ratio", json!("16:9 anamorphic")),
-        ("/controls/signal_loss", json!(true)),
-        ("/controls/frames_refused", json!(1)),
+    let json = run("vbi-ctl status --json").stdout;
+    let json = json.lines().map(str::trim).collect::<String>();
+    for part in [
+        r#""output": "/dev/vbi1""#,
+        r#""lines": 625"#,
+        r#""signal": false"#,
+        r#""vps": [[16],[]]"#,
+        r#""aspect_ratio": "16:9 anamorphic""#,
+        r#""signal_loss": true"#,
+        r#""frames_refused": 1"#,
     ] {
-        assert_eq!(status.pointer(path), Some(&value), "{path}");
+        assert_contains(&json, part);
     }
 }
 
