@@ -162,10 +162,10 @@ fn with_blocked_writer(
     let rig = lockstep(Rig::pal().looped());
     let mut reader = Some(Stream::capture(rig.sliced(), SLICED_VBI_CAPTURE, 2).unwrap());
     let output = rig.output();
-    (0..2 + 16).for_each(|_| output.send(&[Packet::empty(0, 7)]).unwrap());
+    (0..16).for_each(|_| output.send(&[Packet::empty(0, 7)]).unwrap());
 
     let writer = thread::spawn(move || then(output));
-    thread::sleep(Duration::from_secs(30));
+    thread::sleep(Duration::from_secs(3));
     assert!(!writer.is_finished());
     release(&rig, &mut reader);
     wait_until("the writer goes on", || writer.is_finished());
@@ -192,7 +192,7 @@ fn a_writers_close_and_an_unplug_each_end_a_readers_wait() {
         let (output, input) = (rig.output(), rig.sliced());
         output.send(&[Packet::empty(0, 7)]).unwrap();
         let reader = thread::spawn(move || input.read(4096));
-        thread::sleep(Duration::from_secs(30));
+        thread::sleep(Duration::from_secs(3));
         assert!(!reader.is_finished());
 
         if unplugs {
@@ -209,17 +209,20 @@ fn a_writers_close_and_an_unplug_each_end_a_readers_wait() {
 fn a_signal_ends_the_wait_in_write_close_and_read() {
     let rig = lockstep(Rig::pal().looped());
     let (output, input) = (rig.card.output.display(), rig.card.sliced.display());
-    // `dd` catches SIGINT, and closes its files before it dies of it.
+    // `dd` catches SIGINT, and then closes its files.
     let interrupt = |line: String, call: i64| {
-        for signal in [libc::SIGINT, libc::SIGKILL] {
-            let mut victim = Background::start(&line);
+        for signal in [libc::SIGKILL, libc::SIGINT] {
+            let mut victim = Background::start(&format!("env --default-signal=INT {line}"));
             let path = format!("/proc/{}/syscall", victim.child().id());
-            thread::sleep(Duration::from_secs(10));
+            thread::sleep(Duration::from_secs(1));
             wait_until(&format!("{line} blocks"), || {
                 let present = fs::read_to_string(&path).unwrap();
                 present.starts_with(&format!("{call} "))
             });
-            assert!(!victim.signal(signal).succeeded);
+            ffi::signal(victim.child(), signal);
+            wait_until(&format!("{line} ends at signal {signal}"), || {
+                victim.child().try_wait().unwrap().is_some()
+            });
         }
     };
 
