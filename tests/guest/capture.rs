@@ -209,9 +209,10 @@ fn a_late_reader_loses_whole_frames_and_the_gap_shows_how_many() {
     }
 }
 
-#[test]
-fn a_late_tick_skips_numbers_but_takes_one_output_frame() {
-    let (rig, scratch) = (Rig::pal().looped(), Scratch::default());
+/// Loops 12 frames, with interrupts off for 100 ms after the first. Returns the numbers and the
+/// time from the first to the last.
+fn loop_with_a_stall(rig: Rig) -> (u32, Duration) {
+    let (rig, scratch) = (rig.looped(), Scratch::default());
     // Copied into memory, since virtual time runs on while the guest waits for a file.
     let staller = fs::read(run("modinfo --filename test_lockup").stdout.trim()).unwrap();
     let staller = fs::File::open(scratch.write("test_lockup.ko", staller)).unwrap();
@@ -226,9 +227,40 @@ fn a_late_tick_skips_numbers_but_takes_one_output_frame() {
 
     let data: Vec<_> = captured.iter().map(|it| with_data(&it.bytes)).collect();
     assert_eq!(data, frames);
-    let ticks = captured[11].sequence - captured[0].sequence;
+    let (first, last) = (&captured[0], &captured[11]);
+    (last.sequence - first.sequence, last.time - first.time)
+}
+
+#[test]
+fn a_late_tick_skips_numbers_but_takes_one_output_frame() {
+    let (ticks, time) = loop_with_a_stall(Rig::pal());
     assert!((12..=13).contains(&ticks), "{ticks}");
-    assert_eq!(captured[11].time - captured[0].time, FRAME * ticks);
+    assert_eq!(time, FRAME * ticks);
+}
+
+#[test]
+fn a_late_tick_skips_no_number_while_the_clock_is_set() {
+    let rig = Rig::pal();
+    rig.set("Test Signal Clock", 1);
+    let (ticks, time) = loop_with_a_stall(rig);
+    assert!(ticks == 11 && time > FRAME * 11, "{ticks} in {time:?}");
+}
+
+#[test]
+fn a_starved_worker_makes_up_its_frames_in_order() {
+    let rig = Rig::pal();
+    let stream = rig.stream_mpeg();
+    let first = stream.frame();
+    set_scheduler(libc::SCHED_FIFO, 1);
+    while monotonic() < first.time + FRAME * 2 + FRAME / 10 {}
+    set_scheduler(libc::SCHED_OTHER, 0);
+
+    for (frame, count) in stream.frames(3).iter().zip(1..) {
+        assert_eq!(
+            (frame.sequence, frame.time),
+            (count, first.time + FRAME * count)
+        );
+    }
 }
 
 #[test]

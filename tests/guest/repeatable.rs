@@ -50,8 +50,8 @@ fn digests(standard: &str, pace: i64) -> [u64; 3] {
     })
 }
 
-/// Every boot of the test is held to the digests of an earlier one. A change to the test signal
-/// changes them too: it is then enough that both paces agree on the new ones.
+/// Every boot of the test is held to the digests of an earlier one. A change to the test signal,
+/// or to Rust's hasher, changes them too: take the new ones once two boots agree on them.
 #[test]
 fn a_clock_and_a_seed_give_the_same_bytes_in_every_boot_on_every_node_in_both_paces() {
     let found = [0, LOCKSTEP].map(|pace| ["pal", "ntsc"].map(|standard| digests(standard, pace)));

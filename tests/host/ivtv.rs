@@ -100,10 +100,10 @@ fn short_and_foreign_payloads_are_told_apart() {
     }
     assert_eq!(read(b"\x80\x01\x00\x01\x0b\x77"), Err(ReadError::NotVbi));
     // With no mask bit set, one line of unspecified data may follow.
-    assert_eq!(
-        read(&[b"itv0".as_slice(), &[0; 8], &[0xee; 44]].concat()),
-        Ok(())
-    );
+    let mut frame = Frame::new();
+    let no_lines = [b"itv0".as_slice(), &[0; 8], &[1; 44]].concat();
+    assert_eq!(ivtv_embed::read(&no_lines, &mut frame), Ok(()));
+    assert!(frame.lines().is_empty());
 }
 
 #[test]
