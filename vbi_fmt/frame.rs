@@ -57,7 +57,7 @@ impl Frame {
     }
 
     /// Puts a service on a line. `data` is cut, or padded with zeros, to the service's size.
-    #[inline(always)]
+    #[inline]
     pub fn set(&mut self, line: Line, service: Service, data: &[u8]) {
         self.lines.insert(line);
         self.services[line.slot()] = service;

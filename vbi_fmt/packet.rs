@@ -73,7 +73,7 @@ pub enum Numbering {
     Unknown,
 }
 
-#[inline(always)]
+#[inline]
 fn encode(field: Field, number: u32, content: Option<(Service, &Payload)>) -> [u8; SIZE] {
     let mut packet = [0; SIZE];
     packet[FIELD..][..4].copy_from_slice(&(field as u32).to_ne_bytes());

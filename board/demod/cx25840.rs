@@ -79,7 +79,7 @@ impl Demodulator for Cx25840 {
 }
 
 /// Adds the line in an ancillary data packet to `sliced`, unless it is damaged.
-#[inline(always)]
+#[inline]
 pub fn decode(packet: &[u8], line_offset: u8, sliced: &mut Frame) -> Option<Line> {
     let (line, service, data) = ancillary::parse(packet, line_offset)?;
     match service {

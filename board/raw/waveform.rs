@@ -22,7 +22,7 @@ impl Elements {
     const LEAD: usize = 24;
 
     /// The elements in `run_in`, followed by those in `data`.
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(run_in: &[u8], data: &[u8]) -> Self {
         let mut bytes = [0; 64];
         bytes[Self::LEAD / 8..][..run_in.len()].copy_from_slice(run_in);
@@ -39,7 +39,7 @@ impl Elements {
 }
 
 /// The quotient and the remainder. The assertion replaces a panic that objtool does not know.
-#[inline(always)]
+#[inline]
 const fn divide(dividend: i64, divisor: i64) -> (i64, i64) {
     assert!(divisor > 0);
     (dividend / divisor, dividend % divisor)
@@ -156,7 +156,7 @@ impl<const WORDS: usize, const PATTERNS: usize> Table<WORDS, PATTERNS> {
     }
 
     /// Whole periods are drawn apart from the rest, so that their shifts become constants.
-    #[inline(always)]
+    #[inline]
     pub(super) fn draw(&self, elements: &Elements, samples: &mut Samples) {
         let mut periods = samples.chunks_exact_mut(WORDS * WORD);
         let mut first = self.first_element;
@@ -167,7 +167,7 @@ impl<const WORDS: usize, const PATTERNS: usize> Table<WORDS, PATTERNS> {
         self.draw_words(elements.window(first), periods.into_remainder());
     }
 
-    #[inline(always)]
+    #[inline]
     fn draw_words(&self, window: u64, samples: &mut [u8]) {
         for word in 0..samples.len() / WORD {
             let pattern = window.wrapping_shr(self.shifts[word].into()) as usize % PATTERNS;

@@ -34,7 +34,7 @@ const fn data_size(service: Service) -> usize {
 }
 
 /// Builds the packet for a line whose data is at the start of `data`.
-#[inline(always)]
+#[inline]
 pub fn build<const N: usize>(line: Line, offset: u8, service: Service, data: &[u8; N]) -> Buffer {
     let identifier = match line.field() {
         Field::First => FIRST_FIELD,
@@ -52,7 +52,7 @@ pub fn build<const N: usize>(line: Line, offset: u8, service: Service, data: &[u
 }
 
 /// The line, service and data of a well-formed packet.
-#[inline(always)]
+#[inline]
 pub fn parse(packet: &[u8], offset: u8) -> Option<(Line, Service, &[u8])> {
     let [0, 0xff, 0xff, identifier, data_type, words, number, _, ref data @ ..] = *packet else {
         return None;

@@ -58,7 +58,7 @@ impl Chip {
     }
 
     /// Emits a packet for each line that carries the service that its register asks for.
-    #[inline(always)]
+    #[inline]
     pub fn slice(&self, wire: &Frame, mut emit: impl FnMut(&[u8])) {
         let offset = regs::line_offset(self.system);
         for (line, service, payload) in wire.iter() {
