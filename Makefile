@@ -38,7 +38,7 @@ soak:
 
 FUZZ_SECONDS ?= 600
 fuzz:
-	@for target in $$(grep -v '^#' tests/fuzz/targets); do \
+	@for target in $$(grep -o '^[a-z0-9]\+' tests/fuzz/targets); do \
 		tools/env/enter tests/fuzz/run $$target -max_total_time=$(FUZZ_SECONDS) || exit; \
 	done
 
