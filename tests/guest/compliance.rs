@@ -59,6 +59,6 @@ fn a_nonblocking_read_that_starts_the_stream_never_gets_a_frame() {
         let node = open(&rig);
         set_nonblocking(&node.file, true);
         assert_eq!(errno(node.read(1 << 16)), EAGAIN);
-        assert_ne!(node.read(1 << 16).unwrap(), []);
+        assert!(!node.read(1 << 16).unwrap().is_empty());
     }
 }

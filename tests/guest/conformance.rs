@@ -51,5 +51,5 @@ fn raw_capture_is_busy_while_another_process_has_it() {
         assert_eq!(errno(node.ioctl(STREAMON, VBI_CAPTURE)), EBUSY);
         drop(holder);
     }
-    assert_ne!(node.read(1 << 16).unwrap(), []);
+    assert!(!node.read(1 << 16).unwrap().is_empty());
 }

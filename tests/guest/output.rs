@@ -110,7 +110,7 @@ fn reading_or_writing_nothing_returns_0_and_has_no_other_effect() {
     let rig = Rig::pal();
     let transfer_nothing = || {
         for node in [rig.capture(), rig.sliced(), rig.mpeg()] {
-            assert_eq!(node.read(0).unwrap(), []);
+            assert!(node.read(0).unwrap().is_empty());
             assert_eq!(running_clocks(), 0);
         }
         assert_eq!((&rig.output().file).write(&[]).unwrap(), 0);
