@@ -157,7 +157,8 @@ const CONTROLS: &[(Control, Effect)] = &[
         ),
     ),
     (
-        Control::integer64(PACING + 1, -1..=i64::MAX, -1)
+        // v4l2-compliance needs the size of the range to fit its type.
+        Control::integer64(PACING + 1, -1..=i64::MAX - 1, -1)
             .named(c"Hold at Frame")
             .volatile(),
         Paces(
