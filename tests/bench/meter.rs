@@ -82,7 +82,9 @@ pub fn time_with_interrupts_off(mut feed: impl FnMut()) -> f64 {
 
     delays.drain(..3);
     delays.sort_by(f64::total_cmp);
-    let usual = delays[delays.len() / 2];
+    // Waking takes longer from some states of the CPU than from others. This is the slowest usual
+    // one, and it caps the result at a tenth of the points: twice the target.
+    let usual = delays[delays.len() * 9 / 10];
     let late = delays
         .iter()
         .filter(|&&delay| delay > usual + f64::from(STEP));
