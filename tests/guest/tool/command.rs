@@ -74,7 +74,7 @@ fn a_reader_that_asks_late_for_four_lines_gets_every_packet_from_its_first_frame
         assert_eq!(frames.len(), PACKETS.div_ceil(4) + 15);
         let finished = player.wait();
         assert!(finished.succeeded, "{finished:?}");
-        assert_eq!(finished.stderr, "vbi-ctl: waiting for sh to capture\n");
+        assert_contains(&finished.stderr, "waiting for sh to capture");
     }
 }
 

@@ -28,7 +28,8 @@ pub fn caption_file(seconds: u64) -> String {
             let [a, b] = [a, b].map(|byte| byte | (u8::from(byte.count_ones() % 2 == 0) << 7));
             write!(text, " {a:02x}{b:02x}").unwrap();
         }
-        text += " 942f\n";
+        let shown = frame + 10;
+        writeln!(text, "\n\n{hour:02}:{minute:02}:{second:02};{shown}\t942f").unwrap();
     }
     text
 }

@@ -76,7 +76,7 @@ fn start_and_field2_work_in_play_and_in_record() {
         "1.scc",
         "00:00:00;00\t9420\n00:10:00;00\tc1c2\n00:10:01;00\tc180\n",
     );
-    scratch.write("2.scc", "00:00:00;00\t1520\n00:10:00;05\t4343\n");
+    scratch.write("2.scc", "00:00:00;00\t1520\n00:10:00;29\t4343\n");
     run_in(
         &scratch,
         "vbi-ctl play --fast --start '00:10:00;00' --field2 2.scc 1.scc -- \
@@ -86,7 +86,7 @@ fn start_and_field2_work_in_play_and_in_record() {
         ["a.scc", "b.scc"].map(|name| text(&scratch, name)),
         [
             "Scenarist_SCC V1.0\n\n01:00:00;00\tc1c2\n\n01:00:01;00\tc180\n",
-            "Scenarist_SCC V1.0\n\n01:00:00;05\t4343\n"
+            "Scenarist_SCC V1.0\n\n01:00:00;29\t4343\n"
         ]
     );
 

@@ -81,7 +81,7 @@ fn a_recorder_tells_of_faults_and_of_a_changed_input() {
         rig.sliced().ioctl(S_INPUT, input).unwrap();
     }
     let report = recorder.signal(libc::SIGTERM).stderr;
-    assert_contains(&report, "faults are switched on: missing_field=2");
+    assert_contains(&report, "faults are switched on: missing_field=Second");
     assert_contains(&report, "another program changed the input");
 }
 

@@ -87,8 +87,8 @@ fn a_bad_script_is_refused_with_its_line_before_anything_plays() {
     for (line, cause) in [
         ("5 signal_los=1", "the card has no control `signal_los`"),
         (
-            "5 missing_field=3",
-            "missing_field cannot be 3, only from 0 to 2",
+            "5 vps_network=5000",
+            "vps_network cannot be 5000, only from 0 to 4095",
         ),
         (
             "5 aspect_ratio=wide",

@@ -23,7 +23,7 @@ fn status_shows_the_settings_in_words_and_the_counters() {
         "Frames Refused: 1 Frames Lost: 0",
         "Aspect Ratio: 16:9 anamorphic",
         "Signal Loss: on",
-        "Missing Field: none",
+        "Missing Field: None",
         "Stream VBI Format: No VBI",
         "Pace: Real time",
         "Programme Label: day 15, month 6, 20:15",
@@ -91,7 +91,7 @@ fn a_card_left_with_only_vps_is_named_as_the_cause_with_its_remedy() {
     }
     let raw = run_in(
         &scratch,
-        "vbi-ctl play x.t42 -- head -c 60000 /dev/vbi0 >/dev/null",
+        "vbi-ctl play x.t42 -- dd if=/dev/vbi0 of=/dev/null bs=64k count=1",
     );
     assert_contains(&raw.stderr, cause);
     run_in(

@@ -115,9 +115,7 @@ fn in_words(control: &ControlInfo, value: i64) -> String {
             let (day, month, hour, minute) = (bits(15, 5), bits(11, 4), bits(6, 5), bits(0, 6));
             format!("day {day}, month {month}, {hour:02}:{minute:02}")
         }
-        ("missing_field", 0) | ("hold_at_frame", -1) => "none".into(),
-        ("missing_field", 1) => "first".into(),
-        ("missing_field", 2) => "second".into(),
+        ("hold_at_frame", -1) => "none".into(),
         ("test_signal_clock", 0) => "time of day".into(),
         ("initial_standard", _) => Standard::from_ids(value as u64)
             .map_or("none", Standard::name)
