@@ -3,7 +3,8 @@
 //! Tests through the real ioctls. They run as root in a guest, one at a time.
 //!
 //! `tests/suite` picks the guest by module: `races` gets the debug kernel with two CPUs,
-//! `endurance` the release kernel in virtual time, and all others the debug kernel in virtual time.
+//! `endurance`, `tool` and `viewing` the release kernel in virtual time, and all others the debug
+//! kernel in virtual time. `compliance` and `clients` also run on Debian's kernel.
 
 mod allocation;
 mod capture;

@@ -27,7 +27,7 @@ const WIDTH: usize = COLUMNS - 1 - START_BOX.len() - END_BOX.len();
 
 pub(super) struct SubtitlePage {
     lines: LineSet,
-    repertoires: Vec<Repertoire>,
+    repertoires: &'static [Repertoire],
     chosen: usize,
     /// The first frame that has nothing yet.
     free: u64,

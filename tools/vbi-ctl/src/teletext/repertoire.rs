@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{subtitles::layout::substitute, viewer::screen::character, zvbi::Decoder};
 use anyhow::{Context, Result};
-use std::{collections::HashMap, iter};
+use std::{collections::HashMap, iter, sync::OnceLock};
 use vbi_core::vbi_fmt::Payload;
 
 /// From table 32: the Latin sets that a header alone chooses in all of Western Europe, then three
@@ -39,8 +39,13 @@ pub struct Repertoire {
 
 impl Repertoire {
     /// Every set that text may be sent in, with the most widely known first.
-    pub fn all() -> Result<Vec<Self>> {
-        SETS.into_iter().map(Self::of).collect()
+    pub fn all() -> Result<&'static [Self]> {
+        static ALL: OnceLock<Vec<Repertoire>> = OnceLock::new();
+        if let Some(all) = ALL.get() {
+            return Ok(all);
+        }
+        let all = SETS.into_iter().map(Self::of).collect::<Result<_>>()?;
+        Ok(ALL.get_or_init(|| all))
     }
 
     pub fn of(set: u8) -> Result<Self> {
