@@ -6,6 +6,8 @@ use crate::prelude::*;
 
 const README: &str = include_str!("../../../README.md");
 const USING: &str = include_str!("../../../Documentation/using.rst");
+const VIEWING: &str = include_str!("../../../Documentation/viewing.rst");
+const FORMATS: &str = include_str!("../../../Documentation/formats.rst");
 const APPLICATION_TESTING: &str = include_str!("../../../Documentation/application-testing.rst");
 
 /// Each literal block, with the line that leads to it.
@@ -39,12 +41,14 @@ fn home(page: &str) -> Scratch {
         );
     }
     scratch.write("film.srt", include_str!("../../data/tool/cues.srt"));
+    scratch.write("pvr150.mpg", include_bytes!("../../data/released/ntsc.mpg"));
     scratch.write("vbit2", "#!/bin/sh\nexec cat ceefax.t42\n");
     run_in(
         &scratch,
         "chmod +x vbit2
          vbi-ctl extract pages ceefax.t42
-         vbi-ctl extract film.srt film.scc",
+         vbi-ctl extract film.srt film.scc
+         vbi-ctl extract film.srt dvb.ts",
     );
     for (lead, text) in blocks(page) {
         name_of(lead).map(|name| scratch.write(name, text));
@@ -79,17 +83,27 @@ fn try_out(home: &Scratch, example: &str) -> String {
     finished.stdout
 }
 
+/// Runs the page's blocks that are neither files nor messages, and returns what each printed.
+fn try_all(page: &str) -> Vec<String> {
+    let home = home(page);
+    blocks(page)
+        .iter()
+        .filter(|(lead, text)| name_of(lead).is_none() && !text.starts_with("vbi-ctl:"))
+        .map(|(_, example)| try_out(&home, example))
+        .collect()
+}
+
 #[test]
 fn the_examples_of_using_the_card_work() {
-    let home = home(USING);
-    let examples = blocks(USING)
-        .into_iter()
-        .filter(|(lead, _)| name_of(lead).is_none());
-    let printed: Vec<_> = examples
-        .map(|(_, example)| try_out(&home, &example))
-        .collect();
+    let printed = try_all(USING);
     assert!(printed.len() >= 6);
     assert_contains(&printed.concat(), "CEEFAX sport");
+}
+
+#[test]
+fn the_examples_of_viewing_and_of_the_formats_work() {
+    assert_contains(&try_all(VIEWING).concat(), "CEEFAX sport");
+    assert!(try_all(FORMATS).len() >= 2);
 }
 
 #[test]
