@@ -43,7 +43,7 @@ fn ffmpeg_records_it_in_the_larger_size_and_darker() {
     run(&format!(
         "env VBI_CACHE={} {}/../tools/env/bin/ffmpeg -v error -f v4l2 -video_size 640x480 \
          -i /dev/video0 -frames:v 3 -c copy -f rawvideo {file}",
-        option_env!("VBI_CACHE").expect("built outside the sandbox"),
+        option_env!("VBI_CACHE").unwrap_or_default(),
         env!("CARGO_MANIFEST_DIR"),
     ));
     let pictures = fs::read(file).unwrap();

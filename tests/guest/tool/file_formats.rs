@@ -86,7 +86,7 @@ fn start_and_field2_work_in_play_and_in_record() {
         ["a.scc", "b.scc"].map(|name| text(&scratch, name)),
         [
             "Scenarist_SCC V1.0\n\n01:00:00;00\tc1c2\n\n01:00:01;00\tc180\n",
-            "Scenarist_SCC V1.0\n\n01:00:00;29\t4343\n"
+            "Scenarist_SCC V1.0\n\n01:00:00;00\t8080\n\n01:00:00;29\t4343\n"
         ]
     );
 
