@@ -250,6 +250,16 @@ impl<N: Node> LockedNode<N> {
         self.0.shared.with_lock(|_, device| work(node, device))
     }
 
+    /// Tells a node that streams of a buffer that has been queued.
+    #[inline]
+    pub(super) fn announce_buffer(&self) {
+        if N::HAS_QUEUED {
+            if let Some(stream) = &mut self.state().stream {
+                N::queued(stream);
+            }
+        }
+    }
+
     /// What buffers would be made for now.
     pub(super) fn ask_layout(&self, node: &mut N, device: &Locked<'_>) -> Result<Layout> {
         let buffer_type = self.buffer_type();

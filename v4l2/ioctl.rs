@@ -123,7 +123,7 @@ impl<N: Node> IoctlOps<N> {
             vidioc_create_bufs: Some(streaming::create_buffers),
             vidioc_querybuf: Some(bindings::vb2_ioctl_querybuf),
             vidioc_prepare_buf: Some(streaming::prepare_buffer),
-            vidioc_qbuf: Some(streaming::queue_buffer),
+            vidioc_qbuf: Some(streaming::queue_buffer::<N>),
             vidioc_dqbuf: Some(streaming::dequeue_buffer),
             vidioc_expbuf: Some(bindings::vb2_ioctl_expbuf),
             vidioc_streamon: Some(bindings::vb2_ioctl_streamon),

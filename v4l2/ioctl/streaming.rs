@@ -8,6 +8,8 @@ use super::super::{
     bindings,
     file_io::Caller,
     format::BufferType,
+    instance::LockedNode,
+    node::Node,
     queue::Queue, //
 };
 use super::Target;
@@ -119,16 +121,19 @@ pub(super) unsafe extern "C" fn prepare_buffer(
 /// # Safety
 ///
 /// See [`IoctlOps`](super::IoctlOps).
-pub(super) unsafe extern "C" fn queue_buffer(
+pub(super) unsafe extern "C" fn queue_buffer<N: Node>(
     file: *mut bindings::file,
     _: *mut c_void,
     raw: *mut bindings::v4l2_buffer,
 ) -> c_int {
-    // SAFETY: The core holds the file open and its node locked, as videobuf2 needs, and `raw` is
-    // the core's own copy.
+    // SAFETY: The core holds the file open and its `Instance<N>` locked, as videobuf2 needs, and
+    // `raw` is the core's own copy.
     from_result(|| unsafe {
-        Queue::from_file(file).check_length(&*raw)?;
-        Ok(bindings::vb2_ioctl_qbuf(file, ptr::null_mut(), raw))
+        let node = LockedNode::<N>::from_file(file);
+        node.check_length(&*raw)?;
+        to_result(bindings::vb2_ioctl_qbuf(file, ptr::null_mut(), raw))?;
+        node.announce_buffer();
+        Ok(0)
     })
 }
 

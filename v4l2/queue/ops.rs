@@ -187,10 +187,9 @@ impl<N: Node> QueueOps<N> {
         // SAFETY: This is `buf_queue`, `init` limits the buffers, and the two callbacks below take
         // all of them back.
         unsafe { node.video().waiting.push(raw.cast()) };
-        if N::HAS_QUEUED {
-            if let Some(stream) = &mut node.state().stream {
-                N::queued(stream);
-            }
+        // `VIDIOC_QBUF` announces later, since it must not return a buffer that is done already.
+        if node.is_file_io() {
+            node.announce_buffer();
         }
     }
 
