@@ -83,9 +83,9 @@ fn vps_is_as_in_ets_300_231() {
 
 #[test]
 fn wss_is_as_in_en_300_294() {
-    let levels = levels(Packet::new(WSS, 0, 23, &[0x01, 0x20]));
+    let levels = levels(Packet::new(WSS, 0, 23, &[0x03, 0x20]));
     let preamble = "1 1111 0001 1100 0111 0001 1100 0111 0001 1110 0011 1100 0001 1111";
-    let elements = format!("{preamble} 111000 {} 111000", "000111".repeat(12));
+    let elements = format!("{preamble} 111000 111000 {} 111000", "000111".repeat(11));
     assert_edges(&crossings(&levels, 0.5), 11.0, 0.2, &elements);
     assert!((peak(&levels) - 500.0 / 700.0).abs() < 0.01);
 }
