@@ -80,6 +80,9 @@ fn the_first_captions_of_the_sample_are_those_that_ffmpeg_finds() {
         let two_rows = |cue: &Cue| Vec::from_iter(cue.2.split('|').take(2)).join("|");
         Vec::from_iter(cues[..4].iter().map(two_rows))
     };
-    assert_eq!(start(&ours), start(&decode("", from)));
+    // ffmpeg mixes in the field's other channel, whose captions say so.
+    let mut theirs = decode("", from);
+    theirs.retain(|cue| !cue.2.starts_with("(CC2)"));
+    assert_eq!(start(&ours), start(&theirs));
     assert_contains(&ours[0].2, "Test Captions|DTV Access Project, WGBH-NCAM");
 }
