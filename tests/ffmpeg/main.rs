@@ -148,7 +148,13 @@ fn the_caption_sample_keeps_its_cues() {
     let original = cues(Path::new("/samples/608-all-features.scc"));
     assert_eq!(original.len(), 124);
     assert_contains(&original[0], "DTV Access Project, WGBH-NCAM");
+    // The sample has several rolls on a line, which ffmpeg runs together. We give each a line.
+    let parted = |cues: &[String]| -> Vec<String> {
+        let parts = cues.iter().flat_map(|cue| cue.split("<font face=").skip(1));
+        parts.map(|part| part.trim_end().into()).collect()
+    };
+    assert_eq!(parted(&original).len(), 128);
     for name in ["recorded.scc", "extracted.scc"] {
-        assert_eq!(cues(&artifact(name)), original);
+        assert_eq!(parted(&cues(&artifact(name))), parted(&original));
     }
 }

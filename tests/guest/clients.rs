@@ -27,10 +27,10 @@ fn start_captions(wrapper: &str, options: &str) -> Background {
 #[track_caller]
 fn expect_caption(program: &mut Background, text: &str) {
     let mut lines = BufReader::new(program.child().stdout.as_mut().unwrap()).split(b'\n');
-    assert!(
-        lines.any(|line| String::from_utf8_lossy(&line.unwrap()).contains(text)),
-        "{text:?} did not come"
-    );
+    if !lines.any(|line| String::from_utf8_lossy(&line.unwrap()).contains(text)) {
+        let errors = std::io::read_to_string(program.child().stderr.as_mut().unwrap());
+        panic!("{text:?} did not come: {errors:?}");
+    }
 }
 
 fn check_captions(text: &str) {

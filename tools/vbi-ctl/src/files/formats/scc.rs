@@ -249,10 +249,10 @@ impl Writer {
     }
 
     fn put(&mut self, number: u64, pair: [u8; 2], out: &mut dyn Write) -> io::Result<()> {
-        // Programs such as ffmpeg time a caption by the line that shows or erases it.
-        let shows_or_erases = matches!([pair[0] & 0x76, pair[1] & 0x7f], [0x14, 0x2c | 0x2f]);
+        // Programs such as ffmpeg time a caption by the line that shows, rolls or erases it.
+        let is_cue = matches!([pair[0] & 0x76, pair[1] & 0x7f], [0x14, 0x2c | 0x2d | 0x2f]);
         let is_repeat = std::mem::replace(&mut self.last_pair, pair) == pair;
-        let may_follow = is_repeat || !shows_or_erases;
+        let may_follow = is_repeat || !is_cue;
         match &mut self.line {
             Some(line)
                 if may_follow && line.end == number && line.end - line.start < PAIRS_PER_LINE =>
