@@ -21,6 +21,10 @@ use crate::{
     board::demod::Chip,
     driver::{
         configfs,
+        model::{
+            Design,
+            MODELS, //
+        },
         plug::{
             PluggedCard,
             MAX_CARDS, //
@@ -48,6 +52,10 @@ module! {
             default: 0,
             description: "Their demodulator: 0 for cx25840-style (default), 1 for generic",
         },
+        model: u32 {
+            default: 0,
+            description: "What they stand in for: 0 for virtual (default), 1 for pvr150, 2 for bt878",
+        },
     },
 }
 
@@ -62,29 +70,29 @@ struct VbiModule {
 impl kernel::InPlaceModule for VbiModule {
     fn init(_: &'static ThisModule) -> impl PinInit<Self, Error> {
         pin_init::pin_init_scope(|| {
-            let (count, chip, standard) = parameters()?;
+            let (count, design) = parameters()?;
             // The kernel frees a module whose load fails, even under an open file. So nothing may
             // fail the load once the folder or a node has appeared.
             Ok(try_pin_init!(Self {
                 configfs <- configfs::subsystem(),
-                cards: plug_cards(count, chip, standard),
+                cards: plug_cards(count, design),
             }))
         })
     }
 }
 
 /// Makes as many of `count` cards as it can.
-fn plug_cards(count: u32, chip: Chip, standard: Standard) -> KVec<PluggedCard> {
+fn plug_cards(count: u32, design: Design) -> KVec<PluggedCard> {
     let mut cards = KVec::new();
-    let plug = |_| Ok::<_, Error>(cards.push(PluggedCard::new(chip, standard)?, GFP_KERNEL)?);
+    let plug = |_| Ok::<_, Error>(cards.push(PluggedCard::new(design)?, GFP_KERNEL)?);
     if let Err(error) = (0..count).try_for_each(plug) {
         pr_err!("made {} of {count} cards: {error:?}\n", cards.len());
     }
     cards
 }
 
-/// The number of cards to make, their chip and their standard.
-fn parameters() -> Result<(u32, Chip, Standard)> {
+/// The number of cards to make, and their design.
+fn parameters() -> Result<(u32, Design)> {
     let count = module_parameters::cards.value();
     if count > MAX_CARDS {
         pr_err!("cards={count} is invalid: it must be from 0 to {MAX_CARDS}\n");
@@ -95,10 +103,20 @@ fn parameters() -> Result<(u32, Chip, Standard)> {
         pr_err!("chip={index} is invalid: it must be 0 (cx25840) or 1 (generic)\n");
         return Err(EINVAL);
     };
+    let index = module_parameters::model.value();
+    let Some(&(_, model)) = MODELS.get(index as usize) else {
+        pr_err!("model={index} is invalid: it must be 0 (virtual), 1 (pvr150) or 2 (bt878)\n");
+        return Err(EINVAL);
+    };
     let standard = if module_parameters::ntsc.value() {
         Standard::NTSC
     } else {
         Standard::PAL
     };
-    Ok((count, chip, standard))
+    let design = Design {
+        model,
+        chip,
+        standard,
+    };
+    Ok((count, design))
 }

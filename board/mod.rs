@@ -3,9 +3,9 @@
 //! The emulated hardware. It uses `core` alone, and also compiles into `vbi-ctl` and the tests.
 //!
 //! ```text
-//! test signal ─┐                   ┌─ demodulator ─► sliced ─► MPEG
-//!              ├─► faults ─► wire ─┤
-//! inserter ────┘                   └─ raw
+//! test signal ────────────┐                   ┌─ demodulator ─► sliced ─► MPEG
+//! inserter ─┬─────────────┼─► faults ─► wire ─┼─ raw
+//! stations ─┴─► tuner ────┘                   └─ picture
 //! ```
 //!
 //! What is set is a plain value, [`Settings`]. What runs is a [`Board`], which is lent the
@@ -15,13 +15,21 @@ pub mod coding;
 pub mod demod;
 pub mod faults;
 pub mod mpeg;
+pub mod picture;
 pub mod raw;
 mod settings;
 pub mod source;
+pub mod tuner;
 
 use self::{
     demod::Demodulators,
+    raw::{
+        Layout,
+        Played,
+        Signal, //
+    },
     source::{
+        Sender,
         Sources,
         Wire, //
     }, //
@@ -60,6 +68,8 @@ pub struct Reception<'a> {
     pub embedded: bool,
     /// The lines that the demodulator found damaged.
     pub dropped_lines: u32,
+    /// What raw capture samples.
+    pub signal: Signal<'a>,
 }
 
 impl<'a> Reception<'a> {
@@ -79,6 +89,18 @@ impl<'a> Reception<'a> {
             numbering: settings.faults.numbering(),
             embedded: settings.embeds_vbi && !lines.is_empty(),
             dropped_lines,
+            signal: Signal::Data(wire),
+        }
+    }
+
+    /// Adds the raw frame that the card's output had for frame `number`. No chip slices it.
+    pub fn play(&mut self, settings: &Settings, number: u64, layout: &'a Layout, bytes: &'a [u8]) {
+        if settings.sender_on(settings.input) == Some(Sender::Output) {
+            self.signal = Signal::Played(Played {
+                layout,
+                bytes,
+                open: settings.faults.open_lines(number),
+            });
         }
     }
 }

@@ -1,18 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! An MPEG-2 program stream, as from a PVR-150: colour bars, silence and embedded VBI.
+//! An MPEG-2 program stream, as from a PVR-150: colour bars, sound and embedded VBI.
 //!
 //! Each frame's piece of the stream follows from the frame's number alone, and starts with all
 //! the headers that a decoder needs. So any frames can be lost, and what is left is well-formed.
 
-mod audio;
+pub mod audio;
 mod bits;
 pub mod program_stream;
-mod video;
+pub mod video;
 
-use self::program_stream::{
-    Muxer,
-    Stream, //
+use self::{
+    audio::Sound,
+    program_stream::{
+        Muxer,
+        Stream, //
+    },
+    video::Picture, //
+};
+use super::picture::{
+    Adjustments,
+    Palette,
+    Size, //
 };
 use crate::{
     ivtv_embed,
@@ -22,40 +31,89 @@ use crate::{
     }, //
 };
 
-pub use self::video::{
-    height,
-    Picture,
-    WIDTH, //
-};
-
 /// No frame's piece of the stream is larger.
 pub const MAX_FRAME_SIZE: usize =
     program_stream::MAX_OVERHEAD + video::MAX_SIZE + audio::MAX_SIZE + ivtv_embed::MAX_SIZE;
 
-/// Emits the packs of frame `number`: video, audio, and `vbi` if there is any to embed.
-#[inline]
-pub fn write_frame(system: System, number: u64, vbi: Option<&Frame>, mut emit: impl FnMut(&[u8])) {
-    let start = number * system.frame_ticks();
-    let mut muxer = Muxer::new(start);
+/// All that can be set about the coding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Options {
+    /// Of the pictures.
+    pub video: video::Options,
+    /// Of the sound.
+    pub audio: audio::Options,
+}
 
-    let picture = video::Picture::new(system, number);
-    emit(muxer.headers(Stream::Video, start, picture.size()).bytes());
-    picture.write(&mut emit);
+impl Options {
+    /// Those at power-on.
+    pub const DEFAULT: Self = Self {
+        video: video::Options::DEFAULT,
+        audio: audio::Options::DEFAULT,
+    };
+}
 
-    let sound = audio::Silence::starting_within(start..start + system.frame_ticks());
-    emit(
-        muxer
-            .headers(Stream::Audio, sound.start(), sound.size())
-            .bytes(),
-    );
-    sound.write(&mut emit);
+/// What a frame is made from.
+pub struct Encoder {
+    /// The scanning system.
+    pub system: System,
+    /// The size of the picture, which is at most the full size.
+    pub size: Size,
+    /// Its colours.
+    pub palette: Palette,
+    /// Whether the sound is a tone, and not silence.
+    pub has_tone: bool,
+    /// The coding.
+    pub options: Options,
+}
 
-    if let Some(frame) = vbi {
-        emit(
-            muxer
-                .headers(Stream::Private1, start, ivtv_embed::size(frame))
-                .bytes(),
-        );
-        ivtv_embed::write(frame, emit);
+impl Encoder {
+    /// The encoder at power-on.
+    #[inline]
+    pub fn new(system: System) -> Self {
+        Self {
+            system,
+            size: Size::full(system),
+            palette: Palette::new(&Adjustments::NONE),
+            has_tone: false,
+            options: Options::DEFAULT,
+        }
     }
+
+    /// The picture of frame `number`.
+    pub fn picture(&self, number: u64) -> Picture {
+        let options = &self.options.video;
+        Picture::new(self.system, self.size, &self.palette, options, number)
+    }
+
+    /// Emits the packs of frame `number`: video, audio, and `vbi` if there is any to embed.
+    #[inline]
+    pub fn write_frame(&self, number: u64, vbi: Option<&Frame>, mut emit: impl FnMut(&[u8])) {
+        let start = number * self.system.frame_ticks();
+        let mut muxer = Muxer::new(start);
+
+        let picture = self.picture(number);
+        emit(muxer.headers(Stream::Video, start, picture.size()).bytes());
+        picture.write(&mut emit);
+
+        let ticks = start..start + self.system.frame_ticks();
+        let sound = Sound::starting_within(ticks, self.options.audio, self.has_tone);
+        let headers = muxer.headers(Stream::Audio, sound.start(), sound.size());
+        emit(headers.bytes());
+        sound.write(&mut emit);
+
+        if let Some(frame) = vbi {
+            let headers = muxer.headers(Stream::Private1, start, ivtv_embed::size(frame));
+            emit(headers.bytes());
+            ivtv_embed::write(frame, emit);
+        }
+    }
+}
+
+/// Emits the end of a stream, in the place of frame `number`.
+#[inline]
+pub fn write_end(system: System, number: u64, mut emit: impl FnMut(&[u8])) {
+    let muxer = Muxer::new(number * system.frame_ticks());
+    emit(muxer.headers_of_end(video::END.len()).bytes());
+    emit(&video::END);
+    emit(&program_stream::END);
 }

@@ -5,7 +5,16 @@
 use super::{
     demod::Chip,
     faults::Faults,
-    source::test_signal::Programme,
+    mpeg,
+    picture::Adjustments,
+    source::{
+        broadcast::{
+            stations,
+            Programme, //
+        },
+        Sender, //
+    },
+    tuner,
     Input, //
 };
 use crate::vbi_fmt::{
@@ -29,6 +38,8 @@ pub enum Side {
 pub struct Settings {
     /// The selected input.
     pub input: Input,
+    /// The tuner's frequency, in units of 62.5 kHz.
+    pub frequency: u32,
     /// The damage done to the signal.
     pub faults: Faults,
     /// What the test signal says about itself.
@@ -37,6 +48,10 @@ pub struct Settings {
     pub clock: Option<u64>,
     /// Whether the MPEG stream carries the negotiated services.
     pub embeds_vbi: bool,
+    /// How the colours of the picture are changed.
+    pub adjustments: Adjustments,
+    /// How the MPEG stream is coded.
+    pub encoding: mpeg::Options,
     chip: Chip,
     standard: Standard,
     formats: [ServiceLines; 2],
@@ -47,10 +62,13 @@ impl Settings {
     pub fn new(chip: Chip, standard: Standard) -> Self {
         Self {
             input: Input::TestSignal,
+            frequency: tuner::channels(standard.system())[0].frequency,
             faults: Faults::default(),
             programme: Programme::DEFAULT,
             clock: None,
             embeds_vbi: false,
+            adjustments: Adjustments::NONE,
+            encoding: mpeg::Options::DEFAULT,
             chip,
             standard,
             formats: [ServiceLines::usual(standard.system()); 2],
@@ -76,6 +94,21 @@ impl Settings {
     pub fn set_standard(&mut self, standard: Standard) {
         self.standard = standard;
         self.formats = [ServiceLines::usual(standard.system()); 2];
+    }
+
+    /// Who sends on an input, whether a fault has cut the signal or not.
+    #[inline]
+    pub fn sender_on(&self, input: Input) -> Option<Sender> {
+        match input {
+            Input::TestSignal => Some(Sender::Station(&stations::TEST_SIGNAL)),
+            Input::Loop => Some(Sender::Output),
+            Input::Television => Some(tuner::find(self.system(), self.frequency)?.sender),
+        }
+    }
+
+    /// Whose signal reaches an input.
+    pub fn signal_on(&self, input: Input) -> Option<Sender> {
+        self.sender_on(input).filter(|_| !self.faults.signal_lost)
     }
 
     /// What a side can do under the selected standard.

@@ -2,12 +2,15 @@
 
 //! Where the signal comes from: one interface, a file for each source, and the input selector.
 
+pub mod broadcast;
 pub mod inserter;
-pub mod test_signal;
 
 use self::{
-    inserter::Inserter,
-    test_signal::TestSignal, //
+    broadcast::{
+        stations::Station,
+        Broadcast, //
+    },
+    inserter::Inserter, //
 };
 use super::Settings;
 use crate::vbi_fmt::{
@@ -17,20 +20,41 @@ use crate::vbi_fmt::{
     Service, //
 };
 
-/// The source that the card listens to.
+/// The connector that the card listens to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
     /// The card's own broadcast.
     TestSignal,
     /// The card's output.
     Loop,
+    /// The tuner.
+    Television,
 }
 
 impl Input {
     /// Every input, by its V4L2 index.
-    pub const ALL: [Self; 2] = [Self::TestSignal, Self::Loop];
+    pub const ALL: [Self; 3] = [Self::TestSignal, Self::Loop, Self::Television];
     /// Their names.
-    pub const NAMES: [&'static str; 2] = ["Test signal", "Loop"];
+    pub const NAMES: [&'static str; 3] = ["Test signal", "Loop", "Television"];
+}
+
+/// Who is heard on an input.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sender {
+    /// A station, of which the test signal is one.
+    Station(&'static Station),
+    /// The card's output.
+    Output,
+}
+
+impl Sender {
+    /// Its name.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Station(station) => station.name,
+            Self::Output => "Loop",
+        }
+    }
 }
 
 /// Which frame is being made, and when.
@@ -85,7 +109,7 @@ impl<'a> Wire<'a> {
 
 /// Every source of a board.
 pub(super) struct Sources {
-    test_signal: TestSignal,
+    broadcast: Broadcast,
     inserter: Inserter,
     /// The value of [`Settings::clock`] that was last seen, and the frame that first saw it.
     clock_set: (Option<u64>, u64),
@@ -94,16 +118,9 @@ pub(super) struct Sources {
 impl Sources {
     pub(super) const fn new() -> Self {
         Self {
-            test_signal: TestSignal::new(),
+            broadcast: Broadcast::new(),
             inserter: Inserter::new(),
             clock_set: (None, 0),
-        }
-    }
-
-    fn of(&mut self, input: Input) -> &mut dyn Source {
-        match input {
-            Input::TestSignal => &mut self.test_signal,
-            Input::Loop => &mut self.inserter,
         }
     }
 
@@ -119,13 +136,16 @@ impl Sources {
             moment: self.by_broadcast_clock(settings, moment),
             output,
         };
-        for input in Input::ALL {
-            if input == settings.input {
-                self.of(input).send(&cue, wire);
-            } else {
-                self.of(input).idle(&cue);
-            }
+        let sender = settings.sender_on(settings.input);
+        if sender != Some(Sender::Output) {
+            self.inserter.idle(&cue);
         }
+        let source: &mut dyn Source = match sender {
+            Some(Sender::Station(station)) => self.broadcast.of(station),
+            Some(Sender::Output) => &mut self.inserter,
+            None => return,
+        };
+        source.send(&cue, wire);
     }
 
     /// A clock that is set shows that time in the next frame, and then runs by frames.

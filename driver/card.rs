@@ -15,6 +15,7 @@ mod connection;
 mod counters;
 mod engine;
 mod schedule;
+mod transmitter;
 mod worker;
 
 use self::{
@@ -25,13 +26,8 @@ use self::{
     },
     schedule::Schedule, //
 };
-use crate::{
-    board::{
-        demod::Chip,
-        Settings, //
-    },
-    vbi_fmt::Standard, //
-};
+use super::model::Design;
+use crate::board::Settings;
 use kernel::{
     new_mutex,
     new_spinlock_irq,
@@ -78,7 +74,7 @@ pub(crate) struct Card {
     #[pin]
     state: SpinLockIrq<State>,
     counters: counters::Counters,
-    initial_standard: Standard,
+    design: Design,
 }
 
 /// What the clock's interrupt shares with everything else.
@@ -99,15 +95,13 @@ pub(crate) struct Status {
     pub(crate) captures: usize,
     /// The frames that their readers have not yet given back.
     pub(crate) unread_frames: usize,
-    /// The standard at power-on.
-    pub(crate) initial_standard: Standard,
 }
 
 impl Card {
     /// A card with nothing streaming.
-    pub(crate) fn new(chip: Chip, standard: Standard) -> Result<Arc<Self>> {
+    pub(crate) fn new(design: Design) -> Result<Arc<Self>> {
         let state = State {
-            settings: Settings::new(chip, standard),
+            settings: design.settings(),
             pacing: Pacing::default(),
             schedule: Schedule::default(),
             engine: None,
@@ -118,9 +112,14 @@ impl Card {
             turn <- new_mutex!(None, "Card::turn"),
             state <- new_spinlock_irq!(state, "Card::state"),
             counters: counters::Counters::new(),
-            initial_standard: standard,
+            design,
         });
         Arc::pin_init(card, GFP_KERNEL)
+    }
+
+    /// What it was powered on with.
+    pub(crate) fn design(&self) -> &Design {
+        &self.design
     }
 
     /// The settings that the next frame will be made under.
@@ -147,7 +146,6 @@ impl Card {
             next_frame: state.schedule.next_frame(),
             captures: engine.map_or(0, Engine::captures),
             unread_frames: engine.map_or(0, Engine::unread_frames),
-            initial_standard: self.initial_standard,
         }
     }
 

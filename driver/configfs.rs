@@ -2,7 +2,13 @@
 
 //! Cards at run time: a folder in `/sys/kernel/config/rust_vbi_sliced` is a card.
 
-use super::plug::PluggedCard;
+use super::{
+    model::{
+        Design,
+        MODELS, //
+    },
+    plug::PluggedCard, //
+};
 use crate::{
     board::demod::Chip,
     v4l2::workarounds,
@@ -75,11 +81,15 @@ impl GroupOperations for Root {
                 standard: 1,
                 power: 2,
                 nodes: 3,
+                model: 4,
             ],
         };
         let attributes = Attributes {
-            chip: Chip::Cx25840,
-            standard: Standard::PAL,
+            design: Design {
+                model: MODELS[0].1,
+                chip: Chip::Cx25840,
+                standard: Standard::PAL,
+            },
             card: None,
         };
         let folder = try_pin_init!(Folder {
@@ -98,18 +108,17 @@ pub(crate) struct Folder {
 
 /// What a folder's card is powered on with, and the card while it is on.
 struct Attributes {
-    chip: Chip,
-    standard: Standard,
+    design: Design,
     card: Option<PluggedCard>,
 }
 
 impl Folder {
-    fn configure(&self, change: impl FnOnce(&mut Attributes)) -> Result {
+    fn configure(&self, change: impl FnOnce(&mut Design)) -> Result {
         let mut attributes = self.attributes.lock();
         if attributes.card.is_some() {
             return Err(EBUSY);
         }
-        change(&mut attributes);
+        change(&mut attributes.design);
         Ok(())
     }
 }
@@ -141,12 +150,12 @@ impl AttributeOperations<0> for Folder {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
-        show_name(&CHIPS, this.attributes.lock().chip, page)
+        show_name(&CHIPS, this.attributes.lock().design.chip, page)
     }
 
     fn store(this: &Self, text: &[u8]) -> Result {
         let chip = parse(&CHIPS, text)?;
-        this.configure(|attributes| attributes.chip = chip)
+        this.configure(|design| design.chip = chip)
     }
 }
 
@@ -156,12 +165,12 @@ impl AttributeOperations<1> for Folder {
     type Data = Self;
 
     fn show(this: &Self, page: &mut Page) -> Result<usize> {
-        show_name(&STANDARDS, this.attributes.lock().standard, page)
+        show_name(&STANDARDS, this.attributes.lock().design.standard, page)
     }
 
     fn store(this: &Self, text: &[u8]) -> Result {
         let standard = parse(&STANDARDS, text)?;
-        this.configure(|attributes| attributes.standard = standard)
+        this.configure(|design| design.standard = standard)
     }
 }
 
@@ -180,7 +189,7 @@ impl AttributeOperations<2> for Folder {
         if !on {
             attributes.card = None;
         } else if attributes.card.is_none() {
-            attributes.card = Some(PluggedCard::new(attributes.chip, attributes.standard)?);
+            attributes.card = Some(PluggedCard::new(attributes.design)?);
         }
         Ok(())
     }
@@ -195,10 +204,25 @@ impl AttributeOperations<3> for Folder {
         let Some(PluggedCard { nodes, .. }) = &this.attributes.lock().card else {
             return Ok(0);
         };
-        let [capture, output, sliced, mpeg] = nodes;
+        let [capture, output, sliced, video] = nodes;
         show(
-            fmt!("/dev/{capture} /dev/{output} /dev/{sliced} /dev/{mpeg}\n"),
+            fmt!("/dev/{capture} /dev/{output} /dev/{sliced} /dev/{video}\n"),
             page,
         )
+    }
+}
+
+/// `model`.
+#[vtable]
+impl AttributeOperations<4> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        show_name(&MODELS, this.attributes.lock().design.model, page)
+    }
+
+    fn store(this: &Self, text: &[u8]) -> Result {
+        let model = parse(&MODELS, text)?;
+        this.configure(|design| design.model = model)
     }
 }

@@ -2,6 +2,8 @@
 
 //! The card's controls, one row each.
 
+mod standard;
+
 use super::card::{
     Card,
     Counter,
@@ -11,7 +13,7 @@ use super::card::{
 };
 use crate::{
     board::{
-        source::test_signal::{
+        source::broadcast::{
             Aspect,
             Label,
             Programme, //
@@ -34,12 +36,14 @@ use kernel::{
 enum Effect {
     /// Nothing: it has one value.
     Fixed,
-    /// It changes a setting of the board. None is negative or has over 32 bits.
+    /// It changes a setting of the board. No value has over 32 bits.
     Sets(fn(&mut Settings, u32)),
     /// It changes when frames are made, and tells how that stands.
     Paces(fn(&mut Pacing, i64), fn(&Status) -> i64),
     /// It tells a part of the card's status.
     Tells(fn(&Status) -> i64),
+    /// It tells a setting as it was at power-on.
+    Recalls(fn(&Settings) -> i64),
     /// It tells a counter.
     Counts(Counter),
 }
@@ -52,13 +56,6 @@ const PROGRAMME: u32 = Control::PRIVATE_BASE + 0x20;
 const COUNTER: u32 = Control::PRIVATE_BASE + 0x40;
 const PACING: u32 = Control::PRIVATE_BASE + 0x60;
 const STATUS: u32 = Control::PRIVATE_BASE + 0x80;
-
-// `V4L2_CID_MPEG_STREAM_TYPE` and `V4L2_CID_MPEG_STREAM_VBI_FMT`, with the items that we offer.
-const STREAM_TYPE: u32 = 0x0099_0900;
-const PROGRAM_STREAM: u32 = 0;
-const VBI_FORMAT: u32 = 0x0099_0907;
-const NO_VBI: u32 = 0;
-const IVTV_VBI: u32 = 1;
 
 const FIELDS: [MenuItem; 3] = MenuItem::list([c"None", c"First", c"Second"]);
 const ASPECTS: [MenuItem; 8] = MenuItem::list(Aspect::NAMES);
@@ -79,16 +76,8 @@ const fn reading(id: u32, name: &'static CStr) -> Control {
 
 const USUAL: Programme = Programme::DEFAULT;
 
-/// All controls but the counters.
-const CONTROLS: &[(Control, Effect)] = &[
-    (
-        Control::standard_menu(STREAM_TYPE, &[PROGRAM_STREAM], PROGRAM_STREAM),
-        Fixed,
-    ),
-    (
-        Control::standard_menu(VBI_FORMAT, &[NO_VBI, IVTV_VBI], NO_VBI),
-        Sets(|board, format| board.embeds_vbi = format == IVTV_VBI),
-    ),
+/// The card's own controls, but for the counters.
+const OWN: &[(Control, Effect)] = &[
     (
         number(FAULT, c"Fault Seed", i32::MAX, 0),
         Sets(|board, seed| board.faults.seed = seed),
@@ -176,11 +165,19 @@ const CONTROLS: &[(Control, Effect)] = &[
     ),
     (
         reading(STATUS + 2, c"Initial Standard"),
-        Tells(|status| status.initial_standard.ids() as i64),
+        Recalls(|board| board.standard().ids() as i64),
     ),
     (
         reading(STATUS + 3, c"Unread Frames"),
         Tells(|status| status.unread_frames as i64),
+    ),
+    (
+        reading(STATUS + 4, c"Initial Input"),
+        Recalls(|board| board.input as i64),
+    ),
+    (
+        reading(STATUS + 5, c"Initial Frequency"),
+        Recalls(|board| board.frequency.into()),
     ),
 ];
 
@@ -189,7 +186,13 @@ fn rows() -> impl Iterator<Item = (Control, Effect)> {
         (reading(COUNTER + counter as u32, name), Counts(counter))
     };
     let counters = Counter::ALL.iter().map(counting);
-    Iterator::chain(CONTROLS.iter().copied(), counters)
+    let tables = [
+        OWN,
+        standard::PICTURE_AND_SOUND,
+        standard::MPEG,
+        standard::CX2341X,
+    ];
+    Iterator::chain(tables.into_iter().flatten().copied(), counters)
 }
 
 fn effect(id: u32) -> Result<Effect> {
@@ -207,7 +210,7 @@ pub(super) fn set(card: &Arc<Card>, id: u32, value: i64) -> Result {
     match effect(id)? {
         Sets(set) => card.change_settings(|settings| set(settings, value as u32)),
         Paces(set, _) => card.change_pacing(|pacing| set(pacing, value)),
-        Fixed | Tells(_) | Counts(_) => {}
+        Fixed | Tells(_) | Recalls(_) | Counts(_) => {}
     }
     Ok(())
 }
@@ -216,6 +219,7 @@ pub(super) fn set(card: &Arc<Card>, id: u32, value: i64) -> Result {
 pub(super) fn get(card: &Card, id: u32) -> Result<i64> {
     match effect(id)? {
         Paces(_, tell) | Tells(tell) => Ok(tell(&card.status())),
+        Recalls(recall) => Ok(recall(&card.design().settings())),
         Counts(counter) => Ok(card.counter(counter).try_into().unwrap_or(i64::MAX)),
         Fixed | Sets(_) => Err(EINVAL),
     }

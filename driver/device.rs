@@ -12,6 +12,7 @@ use super::{
 use crate::{
     board::{
         self,
+        tuner,
         Side, //
     },
     v4l2::{
@@ -21,10 +22,12 @@ use crate::{
         },
         device::Locked,
         driver::{
+            AudioInput,
             Driver,
             Identity,
             Input,
-            InputKind, //
+            InputKind,
+            Tuner, //
         }, //
     },
     vbi_fmt::{
@@ -38,15 +41,28 @@ use kernel::{
     sync::Arc, //
 };
 
-/// The driver's name, with which each card's begins.
+/// The driver's name, with which each card's begins whatever its model.
 pub(super) const NAME: &str = "rust_vbi_sliced";
 
 /// What V4L2 calls for the card as a whole.
 pub(crate) struct CardDevice(pub(super) Arc<Card>);
 
 impl CardDevice {
-    fn has_signal(&self) -> bool {
-        !self.0.settings().faults.signal_lost
+    fn has_signal(&self, input: board::Input) -> bool {
+        self.0.settings().signal_on(input).is_some()
+    }
+
+    /// Makes a change, and sends an event for each input that it brings another signal or none.
+    fn watching_inputs<T>(&self, device: &Locked<'_>, change: impl FnOnce() -> T) -> T {
+        let signals = || {
+            let settings = self.0.settings();
+            board::Input::ALL.map(|input| settings.signal_on(input))
+        };
+        let (before, result, after) = (signals(), change(), signals());
+        for input in (0..before.len()).filter(|&input| before[input] != after[input]) {
+            device.notify_source_change(input);
+        }
+        result
     }
 }
 
@@ -55,9 +71,10 @@ impl Driver for CardDevice {
     const STANDARDS: u64 = Standard::ALL_IDS;
 
     fn identity(&self) -> Identity {
+        let model = self.0.design().model;
         Identity {
-            driver: NAME,
-            card: "Virtual sliced VBI card",
+            driver: model.driver,
+            card: model.card,
             bus: "platform:",
         }
     }
@@ -81,7 +98,7 @@ impl Driver for CardDevice {
     }
 
     fn detect_standard(&self) -> u64 {
-        if self.has_signal() {
+        if self.has_signal(self.0.settings().input) {
             self.standard()
         } else {
             0
@@ -89,11 +106,15 @@ impl Driver for CardDevice {
     }
 
     fn input(&self, index: usize) -> Option<Input> {
+        let input = *board::Input::ALL.get(index)?;
         Some(Input {
-            name: board::Input::NAMES.get(index)?,
-            kind: InputKind::Camera,
-            audio_inputs: 0,
-            has_signal: self.has_signal(),
+            name: self.0.design().model.inputs[index],
+            kind: match input {
+                board::Input::Television => InputKind::Tuner,
+                board::Input::TestSignal | board::Input::Loop => InputKind::Camera,
+            },
+            audio_inputs: 1,
+            has_signal: self.has_signal(input),
         })
     }
 
@@ -116,17 +137,47 @@ impl Driver for CardDevice {
         "Loop"
     }
 
+    fn audio_input(&self, index: usize) -> Option<AudioInput> {
+        (index == 0).then_some(AudioInput {
+            name: "Sound",
+            stereo: true,
+        })
+    }
+
+    fn tuner(&self) -> Tuner {
+        let settings = self.0.settings();
+        let channel = tuner::find(settings.system(), settings.frequency);
+        let channel = channel.filter(|_| !settings.faults.signal_lost);
+        Tuner {
+            name: "Television",
+            range: tuner::BAND,
+            frequency: settings.frequency,
+            signal: channel.map_or(0, |_| u16::MAX),
+            afc: channel.map_or(0, |it| settings.frequency as i32 - it.frequency as i32),
+            stereo: true,
+        }
+    }
+
+    fn tune(&self, device: &Locked<'_>, frequency: u32) -> Result {
+        let is_another_sender = self.watching_inputs(device, || {
+            self.0.change_settings(|settings| {
+                let before = settings.sender_on(settings.input);
+                settings.frequency = frequency;
+                settings.sender_on(settings.input) != before
+            })
+        });
+        if is_another_sender {
+            self.0.count(Counter::InputChanges);
+        }
+        Ok(())
+    }
+
     fn controls(&self) -> impl Iterator<Item = Control> {
         controls::all()
     }
 
     fn set_control(&self, device: &Locked<'_>, id: u32, value: Value) -> Result {
-        let had_signal = self.has_signal();
-        controls::set(&self.0, id, value.into())?;
-        if self.has_signal() != had_signal {
-            (0..board::Input::ALL.len()).for_each(|input| device.notify_source_change(input));
-        }
-        Ok(())
+        self.watching_inputs(device, || controls::set(&self.0, id, value.into()))
     }
 
     fn volatile_control(&self, id: u32) -> Result<i64> {
@@ -143,6 +194,7 @@ impl Driver for CardDevice {
         );
         let input = board::Input::NAMES[settings.input as usize];
         pr_info!("{name}: Input: {input}\n");
+        pr_info!("{name}: Tuner: {} kHz\n", settings.frequency * 125 / 2);
 
         for side in [Side::Capture, Side::Output] {
             for service in Service::ALL {

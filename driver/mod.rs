@@ -2,12 +2,13 @@
 
 //! The kernel glue, which would stay if the board were real.
 //!
-//! `plug` makes a `card`, and shows it to V4L2 as a `device` with `controls` and four `node`s.
-//! Start at `card/engine.rs` to follow a frame.
+//! `plug` makes a `card` of some `model`, and shows it to V4L2 as a `device` with `controls` and
+//! four `node`s. Start at `card/engine.rs` to follow a frame.
 
 mod card;
 pub(crate) mod configfs;
 mod controls;
 mod device;
+pub(crate) mod model;
 mod node;
 pub(crate) mod plug;

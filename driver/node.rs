@@ -7,14 +7,16 @@ mod mpeg;
 mod output;
 mod raw;
 mod sliced;
+mod video;
+mod yuyv;
 
 pub(super) use self::{
     capture::{
         CaptureNode,
         SlicedNode, //
     },
-    mpeg::MpegNode,
-    output::OutputNode, //
+    output::OutputNode,
+    video::VideoNode, //
 };
 
 /// The size of the largest buffer that a program may ask any node for, in bytes.

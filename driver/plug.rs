@@ -8,15 +8,12 @@ use super::{
         self,
         CardDevice, //
     },
+    model::Design,
     node, //
 };
-use crate::{
-    board::demod::Chip,
-    v4l2::device::{
-        NodeName,
-        Registration, //
-    },
-    vbi_fmt::Standard, //
+use crate::v4l2::device::{
+    NodeName,
+    Registration, //
 };
 use kernel::{
     faux,
@@ -41,25 +38,25 @@ pub(crate) struct PluggedCard {
     _device: Registration<CardDevice>,
     _parent: faux::Registration,
     _number: Number,
-    /// Capture, output, sliced and MPEG.
+    /// Capture, output, sliced and video.
     pub(crate) nodes: [NodeName; 4],
 }
 
 impl PluggedCard {
     /// Makes a card with the lowest free number, and its nodes.
-    pub(crate) fn new(chip: Chip, standard: Standard) -> Result<Self> {
+    pub(crate) fn new(design: Design) -> Result<Self> {
         let number = Number::take()?;
         let name = CString::try_from_fmt(fmt!("{}.{}", device::NAME, number.0))?;
         let parent = faux::Registration::new(&name, None)?;
 
-        let card = Card::new(chip, standard)?;
+        let card = Card::new(design)?;
         let device = Arc::new(CardDevice(card.clone()), GFP_KERNEL)?;
         let mut device = Registration::new(parent.as_ref().as_ref(), &name, device)?;
         let nodes = [
-            device.add(node::CaptureNode(card.clone()))?,
+            device.add(node::CaptureNode::new(card.clone()))?,
             device.add(node::OutputNode::new(card.clone()))?,
             device.add(node::SlicedNode(card.clone()))?,
-            device.add(node::MpegNode(card))?,
+            device.add(node::VideoNode::new(card))?,
         ];
 
         Ok(Self {

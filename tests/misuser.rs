@@ -11,6 +11,9 @@ use std::{env, fs, io, io::Write, os::fd::AsFd};
 use vbi_ctl::device::{Card, Node, Stream};
 use vbi_tests::{ffi::*, mpeg::parse_packs, packets::*, rig::*};
 
+/// In both systems, and in bttv's geometry.
+const RAW_SIZES: [usize; 3] = [37 * 1440, 24 * 1440, 32 * 2048];
+
 fn main() {
     let card = Card::find(None).unwrap();
     match env::args().skip(1).collect::<Vec<_>>().as_slice() {
@@ -20,13 +23,10 @@ fn main() {
                 rng: Rng::with_seed(seed.parse().unwrap()),
                 memory: UserMemory::new(1 << 17, 0),
                 blocking: mode == "blocking",
-                checked: [0; 3],
+                checked: [0; 4],
             };
             misuser.run(&card, count.parse().unwrap());
-            println!(
-                "{} {} {}",
-                misuser.checked[0], misuser.checked[1], misuser.checked[2]
-            );
+            println!("{}", misuser.checked.map(|it| it.to_string()).join(" "));
         }
         arguments => panic!("bad arguments {arguments:?}"),
     }
@@ -63,8 +63,8 @@ struct Misuser {
     rng: Rng,
     memory: UserMemory,
     blocking: bool,
-    /// Sliced, raw and MPEG frames.
-    checked: [u64; 3],
+    /// Sliced, raw, MPEG and YUYV frames.
+    checked: [u64; 4],
 }
 
 impl Misuser {
@@ -73,6 +73,7 @@ impl Misuser {
             (&card.capture, VBI_CAPTURE),
             (&card.capture, SLICED_VBI_CAPTURE),
             (&card.output, SLICED_VBI_OUTPUT),
+            (&card.output, VBI_OUTPUT),
             (&card.sliced, SLICED_VBI_CAPTURE),
             (&card.mpeg, VIDEO_CAPTURE),
         ];
@@ -92,6 +93,7 @@ impl Misuser {
                         use libc::*;
                         let expected = [
                             EAGAIN, EBUSY, EFAULT, EINVAL, ENOBUFS, ENOENT, ENOTTY, ERANGE, EACCES,
+                            EPIPE,
                         ];
                         assert!(expected.contains(&error.raw_os_error().unwrap()), "{error}");
                     }
@@ -109,7 +111,11 @@ impl Misuser {
         }
     }
 
-    fn output_frame(&mut self) -> Vec<u8> {
+    fn output_frame(&mut self, kind: u32) -> Vec<u8> {
+        if kind == VBI_OUTPUT {
+            let size = RAW_SIZES[self.rng.usize(..3)] as u32;
+            return vec![self.rng.u8(60..=160); self.odd(size) as usize % 70_000];
+        }
         let lines = if self.rng.bool() {
             Lines::default_625()
         } else {
@@ -154,8 +160,8 @@ impl Misuser {
                     .map(drop)
             }
             28..=37 => self.dequeue(node, kind),
-            38..=41 => self.check(&node.read(1 << 16)?),
-            42..=44 => (&node.file).write(&self.output_frame()).map(drop),
+            38..=41 => self.check(own_kind, &node.read(1 << 16)?),
+            42..=44 => (&node.file).write(&self.output_frame(own_kind)).map(drop),
             45 => read_to_unmapped(&node.file, 1 << 16).map(drop),
             46 => write_from_unmapped(&node.file, 64).map(drop),
             47..=49 => Ok(_ = node.poll(self.rng.i16(..8), self.rng.u64(..20))),
@@ -175,9 +181,9 @@ impl Misuser {
     }
 
     fn change_settings(&mut self, node: &Node, kind: u32) -> io::Result<()> {
-        match self.rng.u8(..6) {
+        match self.rng.u8(..11) {
             0 => node.ioctl(S_STD, 1 << self.rng.u8(..26)).map(drop),
-            1 => node.ioctl(S_INPUT, self.rng.u32(..3)).map(drop),
+            1 => node.ioctl(S_INPUT, self.rng.u32(..4)).map(drop),
             2 => {
                 let lines = Lines([(); 2].map(|()| [(); 24].map(|()| self.rng.u16(..))));
                 let set = if self.rng.bool() { 0 } else { self.rng.u16(..) };
@@ -189,8 +195,31 @@ impl Misuser {
                 CTRL_TYPE_INTEGER64,
             )
             .map(drop),
+            4 => node.tune([487.25, 591.25, 61.25, 175.25, 1e9][self.rng.usize(..5)]),
+            5 => node.command(self.rng.u32(..3)),
+            6 => {
+                let wanted = VbiFormat {
+                    samples_per_line: self.rng.u32(1000..2500),
+                    sampling_rate: self.odd(0),
+                    ..Default::default()
+                };
+                node.set_raw_geometry(kind, wanted).map(drop)
+            }
+            7 => {
+                // Small enough for one `read()`.
+                let (width, height) = (self.rng.u32(1..200), self.rng.u32(1..160));
+                match self.rng.bool() {
+                    true => node.set_picture(b"YUYV", width, height),
+                    false => node.set_picture(b"MPEG", self.odd(width), self.odd(height)),
+                }
+                .map(drop)
+            }
             _ => {
-                let first = [0x0098_f900, 0x0098_f920, 0x0099_0901][self.rng.usize(..3)];
+                // Faults, the programme, the picture, the stream, its audio and its video.
+                let groups = [
+                    0x98_f900, 0x98_f920, 0x98_0900, 0x99_0901, 0x99_0964, 0x99_09cc,
+                ];
+                let first = groups[self.rng.usize(..groups.len())];
                 let value = self.rng.u32(..2);
                 node.ioctl(
                     S_CTRL,
@@ -207,8 +236,8 @@ impl Misuser {
     /// An output buffer is rewritten after each step.
     fn queue(&mut self, node: &Node, own_kind: u32, mut buffer: Buffer) -> io::Result<()> {
         let mut mapping = None;
-        if own_kind == SLICED_VBI_OUTPUT {
-            let frame = self.output_frame();
+        if [SLICED_VBI_OUTPUT, VBI_OUTPUT].contains(&own_kind) {
+            let frame = self.output_frame(own_kind);
             buffer = buffer.holding(frame.len());
             mapping
                 .insert(Mapping::new(
@@ -231,15 +260,18 @@ impl Misuser {
 
     fn dequeue(&mut self, node: &Node, kind: u32) -> io::Result<()> {
         let buffer = node.ioctl(DQBUF, Buffer::new(kind, MEMORY_MMAP, 0))?;
-        if buffer.memory != MEMORY_MMAP || kind == SLICED_VBI_OUTPUT {
+        if buffer.memory != MEMORY_MMAP || [SLICED_VBI_OUTPUT, VBI_OUTPUT].contains(&kind) {
             return Ok(());
         }
-        self.check(&Mapping::new(node.file.as_fd(), &buffer)?.read(buffer.bytesused as usize))
+        let mapping = Mapping::new(node.file.as_fd(), &buffer)?;
+        self.check(kind, &mapping.read(buffer.bytesused as usize))
     }
 
     /// Other processes choose the capture node's function too, so the size tells the kind.
-    fn check(&mut self, frame: &[u8]) -> io::Result<()> {
-        if frame.len() <= 37 * 64 {
+    fn check(&mut self, kind: u32, frame: &[u8]) -> io::Result<()> {
+        if kind == VIDEO_CAPTURE {
+            self.check_video(frame);
+        } else if frame.len() <= 37 * 64 {
             let packets = parse(frame);
             let is_ascending = |a: &Packet, b: &Packet| {
                 (a.field, a.line) < (b.field, b.line)
@@ -258,14 +290,25 @@ impl Misuser {
                 assert!(packet.is_clean(), "{packet:?}");
             }
             self.checked[0] += 1;
-        } else if [37 * 1440, 24 * 1440].contains(&frame.len()) {
-            let samples = &frame[..frame.len() - 4];
-            assert!(samples.iter().all(|sample| (60..=160).contains(sample)));
-            self.checked[1] += 1;
         } else {
-            assert!((2..=3).contains(&parse_packs(frame).len()));
-            self.checked[2] += 1;
+            assert!(RAW_SIZES.contains(&frame.len()));
+            let is_sound = |sample: &u8| matches!(sample, 0 | 60..=160);
+            assert!(frame[..frame.len() - 4].iter().all(is_sound));
+            self.checked[1] += 1;
         }
         Ok(())
+    }
+
+    fn check_video(&mut self, frame: &[u8]) {
+        if frame.is_empty() || frame.ends_with(&[0, 0, 1, 0xb9]) {
+            assert!(frame.len() < 32);
+        } else if frame.starts_with(&[0, 0, 1, 0xba]) {
+            assert!((2..=3).contains(&parse_packs(frame).len()));
+            self.checked[2] += 1;
+        } else {
+            assert!(frame.len() >= 96 * 64 * 2);
+            assert!(frame.iter().all(|level| (16..=240).contains(level)));
+            self.checked[3] += 1;
+        }
     }
 }

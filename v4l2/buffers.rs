@@ -195,8 +195,8 @@ impl Plane<'_> {
 
     /// Makes this the last buffer, with `V4L2_BUF_FLAG_LAST` and `V4L2_EVENT_EOS`.
     ///
-    /// After it `read()` returns 0 and `VIDIOC_DQBUF` fails with `EPIPE`, until the encoder or the
-    /// stream is started again.
+    /// After it `VIDIOC_DQBUF` fails with `EPIPE`, until the encoder or the stream is started
+    /// again. `read()` returns 0 and stops the stream, so that the next one starts another.
     #[inline]
     pub fn end_stream(&mut self) {
         self.is_last = true;
@@ -330,6 +330,16 @@ pub struct Buffers<D: Direction> {
     buffer_type: BufferType,
     is_file_io: bool,
     direction: PhantomData<D>,
+}
+
+impl<D: Direction> Clone for Buffers<D> {
+    fn clone(&self) -> Self {
+        // INVARIANT: It is the same queue.
+        Self {
+            waiting: self.waiting.clone(),
+            ..*self
+        }
+    }
 }
 
 impl<D: Direction> Buffers<D> {

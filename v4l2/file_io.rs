@@ -50,6 +50,8 @@ pub(super) struct FileIo {
     current: Option<(u32, usize)>,
     /// Whether a signal ended the last `write()`.
     interrupted: bool,
+    /// Whether the encoder has been told to stop.
+    is_stopped: bool,
 }
 
 impl Queue {
@@ -76,6 +78,15 @@ impl Queue {
 
     pub(super) fn was_interrupted(&self) -> bool {
         self.file_io().is_some_and(|io| io.interrupted)
+    }
+
+    pub(super) fn note_stop(&self) {
+        // It fails only if nobody reads, and then there is nothing to note.
+        let _ = self.change_file_io(|io| io.is_stopped = true);
+    }
+
+    pub(super) fn is_reading_a_stopped_stream(&self) -> bool {
+        self.file_io().is_some_and(|io| io.is_stopped)
     }
 
     /// Whether a call would find a buffer without asking the queue.
@@ -117,6 +128,7 @@ impl Queue {
             unused,
             current: None,
             interrupted: false,
+            is_stopped: false,
         }));
         (0..unused).try_for_each(|index| self.enqueue(index, 0))?;
         // SAFETY: By the invariants of `Queue` it is valid and locked.
@@ -138,7 +150,9 @@ impl Queue {
     /// so a failed call loses nothing. Waiting for it drops the lock.
     fn current_buffer(&self, caller: Caller) -> Result<(u32, usize)> {
         self.wait_for_buffer(caller.nonblocking, || {
-            let mut io = self.file_io().ok_or(ENODEV)?;
+            // Another thread may have found the end of the stream during a wait.
+            let io = self.file_io().filter(|io| io.handle == caller.handle);
+            let mut io = io.ok_or(EPIPE)?;
             if let Some(current) = io.current {
                 return Ok(current);
             }
@@ -182,7 +196,12 @@ impl Queue {
 
         loop {
             let (index, offset) = match self.current_buffer(caller) {
-                Err(error) if error == EPIPE => return Ok(Transfer::Done(0)),
+                Err(error) if error == EPIPE => {
+                    if self.has_file_io(caller) {
+                        self.release();
+                    }
+                    return Ok(Transfer::Done(0));
+                }
                 current => current?,
             };
             let (plane, used, flags) = self.plane(index)?;

@@ -125,6 +125,7 @@ impl<N: Node> Instance<N> {
         let limits = Limits {
             max_buffer_size: N::MAX_BUFFER_SIZE,
             file_io_depth: N::FILE_IO_DEPTH,
+            allocation_selects: (!N::FOLLOWS_ALLOCATION).then_some(N::BUFFER_TYPE),
         };
         let waiting = Waiting::new()?;
         let this = pin_init!(Self {

@@ -35,9 +35,8 @@ use kernel::{
 /// holds the device's lock too.
 ///
 /// The format methods that it implements decide its name in `/dev`, its capabilities and its buffer
-/// types: video, or raw and sliced VBI alone or together. A node with both follows `VIDIOC_S_FMT`,
-/// `VIDIOC_REQBUFS` and `VIDIOC_CREATE_BUFS`. The size of a frame is taken from the format when the
-/// first buffer is allocated.
+/// types: video, or raw and sliced VBI alone or together. A node with both follows `VIDIOC_S_FMT`.
+/// The size of a frame is taken from the format when the first buffer is allocated.
 #[vtable]
 pub trait Node: Send + Sized + 'static {
     /// The device that the node belongs to.
@@ -57,6 +56,9 @@ pub trait Node: Send + Sized + 'static {
     const FILE_IO_DEPTH: u32 = 16;
     /// Whether the device's controls can be reached through this node.
     const SHOWS_CONTROLS: bool = true;
+    /// Whether asking for buffers selects their type too. If not, it fails with `EINVAL` unless
+    /// the type is [`Self::BUFFER_TYPE`] or has been selected.
+    const FOLLOWS_ALLOCATION: bool = true;
 
     /// Whether `read()` may take part of a frame. If not, a smaller buffer gives `EINVAL`.
     fn is_byte_stream(buffer_type: BufferType) -> bool {
@@ -106,6 +108,9 @@ pub trait Node: Send + Sized + 'static {
 
     /// Obeys `VIDIOC_ENCODER_CMD`. To stop, the driver calls
     /// [`Plane::end_stream`](super::buffers::Plane::end_stream) on the last buffer.
+    ///
+    /// A start after a stop does not get here while `read()` has the queue. The stream is dropped
+    /// instead, with all that is unread, and the next `read()` or `poll()` starts another.
     fn encoder_command(&mut self, _: EncoderCommand, _: Option<&mut Self::Stream>) -> Result {
         build_error!(VTABLE_DEFAULT_ERROR)
     }

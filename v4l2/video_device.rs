@@ -39,6 +39,8 @@ use kernel::{
 pub(super) struct Limits {
     pub(super) max_buffer_size: u32,
     pub(super) file_io_depth: u32,
+    /// The only type that an allocation can change the queue to, if there is such a rule.
+    pub(super) allocation_selects: Option<BufferType>,
 }
 
 /// A node, with its lock and its queue.

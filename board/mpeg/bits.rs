@@ -53,3 +53,11 @@ impl<const N: usize> Bits<N> {
         self.bytes.split_at(self.size).0
     }
 }
+
+/// Emits `count` bytes of zeros.
+pub(super) fn stuff(count: usize, mut emit: impl FnMut(&[u8])) {
+    static ZEROS: [u8; 1024] = [0; 1024];
+
+    (0..count / ZEROS.len()).for_each(|_| emit(&ZEROS));
+    emit(&ZEROS[..count % ZEROS.len()]);
+}

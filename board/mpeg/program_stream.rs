@@ -8,8 +8,11 @@ use super::bits::Bits;
 pub const PACK: u8 = 0xba;
 const SYSTEM_HEADER: u8 = 0xbb;
 
+/// The last bytes of a program stream.
+pub(super) const END: [u8; 4] = [0, 0, 1, 0xb9];
+
 /// How long after a frame's first byte arrives it is presented, in 90 kHz ticks.
-const DECODER_DELAY: u64 = 7200;
+pub(super) const DECODER_DELAY: u64 = 7200;
 
 /// The rate at which packs arrive, in bytes a second: that of a DVD.
 const MUX_RATE: u64 = 1_260_000;
@@ -78,6 +81,16 @@ impl Muxer {
         }
         pes_header(&mut bits, stream, time + DECODER_DELAY, size);
         self.sent += bits.bytes().len() + size;
+        bits
+    }
+
+    /// All that comes before the last `size` bytes of video, which have no time of their own.
+    pub(super) fn headers_of_end(&self, size: usize) -> Bits<HEADERS_ROOM> {
+        let mut bits = Bits::new();
+        pack_header(&mut bits, Stream::Video, self.start * 300);
+        bits.start_code(Stream::Video as u8)
+            .put(16, 3 + size as u64)
+            .put(24, 0x80_0000); // MPEG-2, and no optional field.
         bits
     }
 }

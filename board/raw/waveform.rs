@@ -6,11 +6,8 @@
 //! for eight samples at once.
 
 use super::sampling::{
-    Samples,
-    BLANK,
-    OFFSET,
-    SAMPLES_PER_LINE,
-    SAMPLING_RATE, //
+    Converter,
+    BLANK, //
 };
 
 /// The elements of one line, the earliest in bit 0, after some low ones that stand for the time
@@ -19,7 +16,7 @@ pub(super) struct Elements([u8; 64]);
 
 impl Elements {
     /// The low elements at the start: enough to reach back to the first sample.
-    const LEAD: usize = 24;
+    const LEAD: usize = 32;
 
     /// The elements in `run_in`, followed by those in `data`.
     #[inline]
@@ -48,6 +45,7 @@ const fn divide(dividend: i64, divisor: i64) -> (i64, i64) {
 /// The timing and level of a service. Times are in units of 1/`unit` of a sample.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
+    pub(super) converter: Converter,
     pub(super) unit: i64,
     /// The length of an element.
     pub(super) element: i64,
@@ -62,11 +60,23 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    /// The same service on another converter, where so many `elements` last so many `samples`.
+    pub(super) const fn on(self, converter: Converter, elements: i64, samples: i64) -> Self {
+        Self {
+            converter,
+            unit: elements,
+            element: samples,
+            edge: divide(self.edge * samples, self.element).0,
+            ..self
+        }
+    }
+
     /// The element that sample `index` belongs to, and the time since its edge began.
     const fn locate(&self, index: usize) -> (usize, i64) {
-        let start = self.start_ns * SAMPLING_RATE as i64 * self.unit / 1_000_000_000;
+        let Converter { rate, offset, .. } = self.converter;
+        let start = self.start_ns * rate as i64 * self.unit / 1_000_000_000;
         let lead = Elements::LEAD as i64 * self.element;
-        let time = (OFFSET + index) as i64 * self.unit - start + lead + self.edge / 2;
+        let time = (offset + index) as i64 * self.unit - start + lead + self.edge / 2;
         let (element, time) = divide(time, self.element);
         (element as usize, time)
     }
@@ -114,7 +124,11 @@ impl Shape {
     }
 }
 
-const WORD: usize = 8;
+/// The samples that a table gives at once.
+pub(super) const WORD: usize = 8;
+
+/// The words whose elements fit one [`Elements::window`].
+const RUN: usize = 24;
 
 /// Every value that a word of samples can take, for each of the `WORDS` words after which samples
 /// and elements are in step again. A word depends on so few elements that they form no more than
@@ -130,7 +144,7 @@ pub(super) struct Table<const WORDS: usize, const PATTERNS: usize> {
 impl<const WORDS: usize, const PATTERNS: usize> Table<WORDS, PATTERNS> {
     pub(super) const fn new(shape: Shape) -> Self {
         let period = (WORDS * WORD) as i64 * shape.unit;
-        assert!(period % shape.element == 0 || WORDS * WORD == SAMPLES_PER_LINE);
+        assert!(period % shape.element == 0 || WORDS * WORD >= shape.converter.samples);
 
         let mut table = Self {
             words: [[[0; WORD]; PATTERNS]; WORDS],
@@ -157,21 +171,26 @@ impl<const WORDS: usize, const PATTERNS: usize> Table<WORDS, PATTERNS> {
 
     /// Whole periods are drawn apart from the rest, so that their shifts become constants.
     #[inline]
-    pub(super) fn draw(&self, elements: &Elements, samples: &mut Samples) {
+    pub(super) fn draw(&self, elements: &Elements, samples: &mut [u8]) {
         let mut periods = samples.chunks_exact_mut(WORDS * WORD);
         let mut first = self.first_element;
         for period in &mut periods {
-            self.draw_words(elements.window(first), period);
+            self.draw_period(elements, first, period);
             first += self.elements_per_period;
         }
-        self.draw_words(elements.window(first), periods.into_remainder());
+        self.draw_period(elements, first, periods.into_remainder());
     }
 
     #[inline]
-    fn draw_words(&self, window: u64, samples: &mut [u8]) {
-        for word in 0..samples.len() / WORD {
-            let pattern = window.wrapping_shr(self.shifts[word].into()) as usize % PATTERNS;
-            samples[word * WORD..][..WORD].copy_from_slice(&self.words[word][pattern]);
+    fn draw_period(&self, elements: &Elements, first: usize, samples: &mut [u8]) {
+        for (run, samples) in samples.chunks_mut(RUN * WORD).enumerate() {
+            let (shifts, words) = (&self.shifts[run * RUN..], &self.words[run * RUN..]);
+            let window = elements.window(first + usize::from(shifts[0]));
+            for word in 0..samples.len() / WORD {
+                let shift = shifts[word].wrapping_sub(shifts[0]);
+                let pattern = window.wrapping_shr(shift.into()) as usize % PATTERNS;
+                samples[word * WORD..][..WORD].copy_from_slice(&words[word][pattern]);
+            }
         }
     }
 }

@@ -9,16 +9,21 @@ use super::{
         Port, //
     },
     schedule::Schedule,
+    transmitter::Transmitter,
     worker,
     Card,
     Counter,
     Pace,
     Renderer, //
 };
-use crate::v4l2::buffers::{
-    Buffers,
-    Capture,
-    Output, //
+use crate::{
+    board::raw::Layout,
+    v4l2::buffers::{
+        Buffers,
+        Capture,
+        Output,
+        Stamp, //
+    }, //
 };
 use kernel::{
     prelude::*,
@@ -28,7 +33,8 @@ use kernel::{
 /// A streaming node's place on its card. Dropping it stops the stream.
 pub(crate) struct Connection {
     card: Arc<Card>,
-    port: Port,
+    /// `None` once it has been stopped.
+    port: Option<Port>,
 }
 
 impl Connection {
@@ -47,9 +53,14 @@ impl Connection {
         })
     }
 
-    /// Sends one of `buffers` in every frame from the next on.
-    pub(crate) fn output(card: &Arc<Card>, buffers: Buffers<Output>) -> Result<Self> {
-        Self::new(card, |engine| engine.add_output(buffers))
+    /// Sends one of `buffers` in every frame from the next on. They hold packets, or `raw` frames.
+    pub(crate) fn output(
+        card: &Arc<Card>,
+        buffers: Buffers<Output>,
+        raw: Option<Layout>,
+    ) -> Result<Self> {
+        let transmitter = Transmitter::new(buffers, raw)?;
+        Self::new(card, |engine| engine.add_output(transmitter))
     }
 
     /// `add` cannot fail on a new engine, where every port is free.
@@ -65,7 +76,7 @@ impl Connection {
         })?;
         Ok(Self {
             card: card.clone(),
-            port,
+            port: Some(port),
         })
     }
 
@@ -76,20 +87,26 @@ impl Connection {
             self.card.take_turn(|_| ());
         }
     }
-}
 
-impl Drop for Connection {
-    fn drop(&mut self) {
-        let card = &self.card;
+    /// Stops the stream. For capture, returns the stamp of the frame that it no longer gets.
+    pub(crate) fn stop(mut self) -> Option<Stamp> {
+        self.leave()
+    }
+
+    fn leave(&mut self) -> Option<Stamp> {
+        let (card, port) = (&self.card, self.port.take()?);
+        let system = card.settings().system();
+        let mut stamp = None;
         let was_last = card.take_turn(|engine| {
+            let next = card.state.lock().schedule.following(system);
             let stopped = engine.take_if(|engine| {
-                engine.remove(self.port);
+                stamp = engine.remove(port, next);
                 engine.is_idle()
             });
             if stopped.is_some() {
                 card.state.lock().schedule = Schedule::default();
             }
-            if self.port != Port::Output {
+            if port != Port::Output {
                 hold_here(card);
             }
             stopped.is_some()
@@ -97,6 +114,13 @@ impl Drop for Connection {
         if was_last {
             worker::flush(card);
         }
+        stamp
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        self.leave();
     }
 }
 

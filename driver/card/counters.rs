@@ -31,7 +31,7 @@ pub(crate) enum Counter {
     SpoiltBuffers,
     /// Times that a capture node began to stream.
     CapturesStarted,
-    /// Times that another input was selected.
+    /// Times that another input was selected, or the selected tuner went to another sender.
     InputChanges,
 }
 

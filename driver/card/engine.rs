@@ -5,7 +5,11 @@
 use super::{
     clock,
     counters::Counters,
-    schedule::Due,
+    schedule::{
+        Due,
+        Sequence, //
+    },
+    transmitter::Transmitter,
     Counter, //
 };
 use crate::{
@@ -18,7 +22,6 @@ use crate::{
     v4l2::buffers::{
         Buffers,
         Capture,
-        Output,
         Plane,
         Stamp, //
     }, //
@@ -27,8 +30,14 @@ use kernel::prelude::*;
 
 /// Turns frames into the bytes of one capture format.
 pub(crate) trait Renderer: Send + 'static {
-    /// Writes a frame, whose `sequence` counts from the node's first.
-    fn render(&mut self, sequence: u64, frame: &Reception<'_>, plane: &mut Plane<'_>);
+    /// Writes a frame, whose `number` counts from the node's first.
+    fn render(
+        &mut self,
+        settings: &Settings,
+        number: u64,
+        frame: &Reception<'_>,
+        plane: &mut Plane<'_>,
+    );
 
     /// Whether that is short enough for an interrupt. Any other renderer may sleep.
     fn is_quick(&self) -> bool {
@@ -52,27 +61,12 @@ pub(super) enum Port {
     Output,
 }
 
-/// A node's own numbering of frames, from the card's number for the first that it saw.
-#[derive(Default)]
-struct Sequence(Option<u64>);
-
-impl Sequence {
-    fn of(&mut self, due: Due) -> u64 {
-        due.number - *self.0.get_or_insert(due.number)
-    }
-}
-
 struct Receiver {
     buffers: Buffers<Capture>,
     renderer: KBox<dyn Renderer>,
     sequence: Sequence,
     /// The most empty buffers that a frame has found.
     most_room: usize,
-}
-
-struct Transmitter {
-    buffers: Buffers<Output>,
-    sequence: Sequence,
 }
 
 /// A board with the nodes that stream. Each run has a new one, so all runs are the same.
@@ -112,25 +106,23 @@ impl Engine {
         Ok(Port::Capture(free))
     }
 
-    pub(super) fn add_output(&mut self, buffers: Buffers<Output>) -> Result<Port> {
+    pub(super) fn add_output(&mut self, transmitter: Transmitter) -> Result<Port> {
         if self.transmitter.is_some() {
             return Err(EBUSY);
         }
-        self.transmitter = Some(Transmitter {
-            buffers,
-            sequence: Sequence::default(),
-        });
+        self.transmitter = Some(transmitter);
         Ok(Port::Output)
     }
 
-    pub(super) fn remove(&mut self, port: Port) {
-        match port {
-            Port::Capture(index) => self.receivers[index] = None,
-            Port::Output => {
-                self.transmitter = None;
-                self.board.stop_output();
-            }
-        }
+    /// For a capture node, returns the stamp that it would have had for `next`.
+    pub(super) fn remove(&mut self, port: Port, next: Due) -> Option<Stamp> {
+        let Port::Capture(index) = port else {
+            self.transmitter = None;
+            self.board.stop_output();
+            return None;
+        };
+        let mut receiver = self.receivers[index].take()?;
+        Some(next.stamp(receiver.sequence.of(next), false))
     }
 
     fn receivers(&self) -> impl Iterator<Item = &Receiver> {
@@ -155,7 +147,7 @@ impl Engine {
 
     /// Whether a frame would neither underrun nor be lost.
     pub(super) fn is_ready(&self) -> bool {
-        self.transmitter.iter().all(|it| it.buffers.waiting() != 0)
+        self.transmitter.iter().all(Transmitter::has_frame)
             && self.receivers().all(|it| it.buffers.waiting() != 0)
     }
 
@@ -177,11 +169,14 @@ impl Engine {
     ) {
         self.send(settings, due, counters);
 
-        let outcome = self.board.receive(settings, due.number);
+        let mut outcome = self.board.receive(settings, due.number);
         counters.add(Counter::SpoiltBits, outcome.spoilt_bits);
         counters.add(Counter::SpoiltFrames, outcome.is_spoilt.into());
-        if let Some(frame) = &outcome.reception {
+        if let Some(frame) = &mut outcome.reception {
             counters.add(Counter::LinesDropped, frame.dropped_lines);
+            if let Some((layout, bytes)) = self.transmitter.as_ref().and_then(Transmitter::raw) {
+                frame.play(settings, due.number, layout, bytes);
+            }
         }
 
         let error = settings.faults.flags(due.number);
@@ -192,8 +187,9 @@ impl Engine {
                 continue;
             };
             receiver.most_room = receiver.most_room.max(receiver.buffers.waiting());
-            let stamp = stamp(sequence, due, error);
-            let render = |plane: &mut Plane<'_>| receiver.renderer.render(sequence, frame, plane);
+            let stamp = due.stamp(sequence, error);
+            let renderer = &mut receiver.renderer;
+            let render = |plane: &mut Plane<'_>| renderer.render(settings, sequence, frame, plane);
             let had_room = match context {
                 Context::Interrupt => receiver.buffers.fill(stamp, render),
                 Context::Thread => receiver.buffers.fill_preemptible(stamp, render),
@@ -213,24 +209,9 @@ impl Engine {
             unix_time: clock::unix_time_at(due.time),
         };
         let mut send = |packets: &[u8]| self.board.send(settings, moment, packets);
-
-        let Some(Transmitter { buffers, sequence }) = &mut self.transmitter else {
-            return send(&[]);
-        };
-        if buffers.drain_preemptible(stamp(sequence.of(due), due, false), &mut send) {
-            counters.add(Counter::FramesSent, 1);
-        } else {
-            send(&[]);
-            counters.add(Counter::Underruns, 1);
+        match &mut self.transmitter {
+            Some(transmitter) => counters.add(transmitter.send(due, send), 1),
+            None => send(&[]),
         }
-    }
-}
-
-fn stamp(sequence: u64, due: Due, error: bool) -> Stamp {
-    Stamp {
-        // V4L2's sequence numbers wrap.
-        sequence: sequence as u32,
-        time: due.time,
-        error,
     }
 }

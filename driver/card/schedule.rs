@@ -4,7 +4,11 @@
 //!
 //! A slot is a frame period on the clock's grid. It gives a frame its timestamp.
 
-use crate::board::Settings;
+use crate::{
+    board::Settings,
+    v4l2::buffers::Stamp,
+    vbi_fmt::System, //
+};
 
 /// What triggers a frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +37,28 @@ pub(super) struct Due {
     pub(super) time: u64,
 }
 
+impl Due {
+    /// What a buffer of this frame says.
+    pub(super) fn stamp(self, sequence: u64, error: bool) -> Stamp {
+        Stamp {
+            // V4L2's sequence numbers wrap.
+            sequence: sequence as u32,
+            time: self.time,
+            error,
+        }
+    }
+}
+
+/// A node's own numbering of frames, from the card's number for the first that it saw.
+#[derive(Default)]
+pub(super) struct Sequence(Option<u64>);
+
+impl Sequence {
+    pub(super) fn of(&mut self, due: Due) -> u64 {
+        due.number - *self.0.get_or_insert(due.number)
+    }
+}
+
 /// A card's place in time.
 #[derive(Default)]
 pub(super) struct Schedule {
@@ -58,6 +84,14 @@ impl Schedule {
 
     pub(super) fn next_frame(&self) -> u64 {
         self.next_frame
+    }
+
+    /// The frame that would follow the last one without a gap.
+    pub(super) fn following(&self, system: System) -> Due {
+        Due {
+            number: self.next_frame,
+            time: system.start_of(self.slot + 1),
+        }
     }
 
     /// Notes a tick of the clock. One that has waited for 64 slots is forgotten.

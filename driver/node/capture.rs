@@ -3,10 +3,7 @@
 //! The two VBI capture nodes.
 
 use super::{
-    raw::{
-        self,
-        RawRenderer, //
-    },
+    raw::RawFunction,
     sliced::{
         self,
         SlicedRenderer, //
@@ -42,7 +39,19 @@ use kernel::{
 };
 
 /// Raw or sliced capture, as the specification has it.
-pub(crate) struct CaptureNode(pub(crate) Arc<Card>);
+pub(crate) struct CaptureNode {
+    card: Arc<Card>,
+    raw: RawFunction,
+}
+
+impl CaptureNode {
+    pub(crate) fn new(card: Arc<Card>) -> Self {
+        Self {
+            raw: RawFunction::new(card.clone(), BufferType::RAW_CAPTURE),
+            card,
+        }
+    }
+}
 
 #[vtable]
 impl Node for CaptureNode {
@@ -54,16 +63,16 @@ impl Node for CaptureNode {
     const BUFFER_TYPE: BufferType = BufferType::RAW_CAPTURE;
     const MAX_BUFFER_SIZE: u32 = super::MAX_BUFFER_SIZE;
 
-    fn is_byte_stream(_: BufferType) -> bool {
-        false
-    }
-
-    fn raw_format(&mut self, _: &Locked<'_>, _: Request<RawFormat>) -> Result<RawFormat> {
-        Ok(raw::format(self.0.settings().system()))
+    fn raw_format(
+        &mut self,
+        device: &Locked<'_>,
+        request: Request<RawFormat>,
+    ) -> Result<RawFormat> {
+        self.raw.negotiate(device, request)
     }
 
     fn sliced_capabilities(&self) -> SlicedFormat {
-        sliced::capabilities(&self.0, Side::Capture)
+        sliced::capabilities(&self.card, Side::Capture)
     }
 
     fn sliced_format(
@@ -71,18 +80,23 @@ impl Node for CaptureNode {
         device: &Locked<'_>,
         request: Request<SlicedFormat>,
     ) -> Result<SlicedFormat> {
-        sliced::negotiate(&self.0, Side::Capture, device, request)
+        sliced::negotiate(&self.card, Side::Capture, device, request)
     }
 
     fn start(&mut self, _: &Locked<'_>, buffers: Buffers<Capture>) -> Result<Connection> {
-        match buffers.buffer_type() {
-            BufferType::RAW_CAPTURE => Connection::capture(&self.0, buffers, RawRenderer::new()),
-            _ => Connection::capture(&self.0, buffers, SlicedRenderer),
+        if buffers.buffer_type().is_sliced() {
+            return Connection::capture(&self.card, buffers, SlicedRenderer);
         }
+        let renderer = self.raw.renderer(buffers.is_file_io())?;
+        Connection::capture(&self.card, buffers, renderer)
     }
 
     fn queued(stream: &mut Connection) {
         stream.buffer_queued();
+    }
+
+    fn last_close(&mut self) {
+        self.raw.last_close();
     }
 }
 

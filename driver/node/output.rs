@@ -2,7 +2,10 @@
 
 //! The output node.
 
-use super::sliced;
+use super::{
+    raw::RawFunction,
+    sliced, //
+};
 use crate::{
     board::Side,
     driver::{
@@ -21,6 +24,7 @@ use crate::{
         device::Locked,
         format::{
             BufferType,
+            RawFormat,
             Request,
             SlicedFormat, //
         },
@@ -29,22 +33,18 @@ use crate::{
             Node, //
         }, //
     },
-    vbi_fmt::{
-        validation::{
-            self,
-            Refusal, //
-        },
-        ServiceLines, //
-    }, //
+    vbi_fmt::validation, //
 };
+use core::fmt::Display;
 use kernel::{
     prelude::*,
     sync::Arc, //
 };
 
-/// Sliced output, which feeds the loop input.
+/// Sliced or raw output, which feeds the loop input.
 pub(crate) struct OutputNode {
     card: Arc<Card>,
+    raw: RawFunction,
     /// Whether it has streamed since it was opened.
     has_played: bool,
 }
@@ -52,22 +52,17 @@ pub(crate) struct OutputNode {
 impl OutputNode {
     pub(crate) fn new(card: Arc<Card>) -> Self {
         Self {
+            raw: RawFunction::new(card.clone(), BufferType::RAW_OUTPUT),
             card,
             has_played: false,
         }
     }
 
-    /// Puts a frame to a test against the negotiated services. A refusal is logged and counted.
-    fn check(
-        &self,
-        log: &Log<'_>,
-        test: impl FnOnce(&ServiceLines) -> Result<(), Refusal>,
-    ) -> Result {
-        test(&self.card.settings().format(Side::Output)).map_err(|refusal| {
-            log.debug(format_args!("frame refused: {refusal}"));
-            self.card.count(Counter::FramesRefused);
-            EINVAL
-        })
+    /// Logs and counts a frame that fails a check.
+    fn refuse(&self, log: &Log<'_>, reason: impl Display) -> Error {
+        log.debug(format_args!("frame refused: {reason}"));
+        self.card.count(Counter::FramesRefused);
+        EINVAL
     }
 }
 
@@ -81,6 +76,16 @@ impl Node for OutputNode {
     const BUFFER_TYPE: BufferType = BufferType::SLICED_OUTPUT;
     const MAX_BUFFER_SIZE: u32 = super::MAX_BUFFER_SIZE;
     const SHOWS_CONTROLS: bool = false;
+    // `v4l2-ctl` plays sliced frames only to a node that refuses it raw buffers.
+    const FOLLOWS_ALLOCATION: bool = false;
+
+    fn raw_format(
+        &mut self,
+        device: &Locked<'_>,
+        request: Request<RawFormat>,
+    ) -> Result<RawFormat> {
+        self.raw.negotiate(device, request)
+    }
 
     fn sliced_capabilities(&self) -> SlicedFormat {
         sliced::capabilities(&self.card, Side::Output)
@@ -94,25 +99,38 @@ impl Node for OutputNode {
         sliced::negotiate(&self.card, Side::Output, device, request)
     }
 
-    fn check_size(&self, _: BufferType, size: usize, log: &Log<'_>) -> Result {
-        self.check(log, |format| validation::check_size(size, format))
+    fn check_size(&self, buffer_type: BufferType, size: usize, log: &Log<'_>) -> Result {
+        if buffer_type.is_sliced() {
+            let format = self.card.settings().format(Side::Output);
+            return validation::check_size(size, &format).map_err(|why| self.refuse(log, why));
+        }
+        match self.raw.layout().frame_size() {
+            whole if size == whole => Ok(()),
+            whole => Err(self.refuse(log, format_args!("{size} bytes, not {whole}"))),
+        }
     }
 
-    fn check_frame(&self, _: BufferType, frame: &[u8], log: &Log<'_>) -> Result {
-        self.check(log, |format| validation::check_frame(frame, format))
+    fn check_frame(&self, buffer_type: BufferType, frame: &[u8], log: &Log<'_>) -> Result {
+        if !buffer_type.is_sliced() {
+            return Ok(());
+        }
+        let format = self.card.settings().format(Side::Output);
+        validation::check_frame(frame, &format).map_err(|why| self.refuse(log, why))
     }
 
     fn start(&mut self, _: &Locked<'_>, buffers: Buffers<Output>) -> Result<Connection> {
         self.has_played = true;
-        Connection::output(&self.card, buffers)
+        let raw = (!buffers.buffer_type().is_sliced()).then(|| self.raw.layout());
+        Connection::output(&self.card, buffers, raw)
     }
 
     fn queued(stream: &mut Connection) {
         stream.buffer_queued();
     }
 
-    /// A player that is killed must not leave the card held.
     fn last_close(&mut self) {
+        self.raw.last_close();
+        // A player that is killed must not leave the card held.
         if core::mem::take(&mut self.has_played) {
             self.card.change_pacing(|pacing| pacing.hold = None);
         }

@@ -1,53 +1,147 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The raw format.
+//! The raw format. Each node has a geometry of its own.
 
 use crate::{
     board::{
         raw::{
-            self,
+            Geometry,
+            Layout,
             Piece,
             Samples,
-            Window,
-            BLANK,
-            SAMPLES_PER_LINE, //
+            BLANK, //
         },
-        Reception, //
+        Reception,
+        Settings, //
     },
-    driver::card::Renderer,
+    driver::card::{
+        Card,
+        Renderer, //
+    },
     v4l2::{
         buffers::Plane,
-        format::RawFormat, //
-    },
-    vbi_fmt::System, //
+        device::Locked,
+        format::{
+            BufferType,
+            RawFormat,
+            Request, //
+        }, //
+    }, //
+};
+use kernel::{
+    prelude::*,
+    sync::Arc, //
 };
 
-pub(super) fn format(system: System) -> RawFormat {
-    let Window { start, count, .. } = Window::of(system);
-    RawFormat {
-        sampling_rate: raw::SAMPLING_RATE,
-        offset: raw::OFFSET as u32,
-        samples_per_line: SAMPLES_PER_LINE as u32,
-        start,
-        count,
+impl From<Layout> for RawFormat {
+    fn from(layout: Layout) -> Self {
+        Self {
+            sampling_rate: layout.converter.rate,
+            offset: layout.converter.offset as u32,
+            samples_per_line: layout.converter.bytes_per_line as u32,
+            start: layout.window.start,
+            count: layout.window.count,
+        }
     }
 }
 
-/// Draws the wire, a line at a time.
-pub(super) struct RawRenderer(Samples);
+/// The raw function of a node.
+pub(super) struct RawFunction {
+    card: Arc<Card>,
+    buffer_type: BufferType,
+    geometry: Geometry,
+}
 
-impl RawRenderer {
-    pub(super) const fn new() -> Self {
-        Self([0; SAMPLES_PER_LINE])
+impl RawFunction {
+    pub(super) fn new(card: Arc<Card>, buffer_type: BufferType) -> Self {
+        Self {
+            geometry: card.design().model.geometry,
+            card,
+            buffer_type,
+        }
     }
+
+    fn layout_of(&self, geometry: Geometry) -> Layout {
+        geometry.layout(self.card.settings().standard())
+    }
+
+    pub(super) fn layout(&self) -> Layout {
+        self.layout_of(self.geometry)
+    }
+
+    /// Goes by the rate and the length of a line, where the request gives them. One that is as it
+    /// was does not count, since many programs get the format and change a single field.
+    fn nearest(&self, wanted: &RawFormat) -> Geometry {
+        let figures = |format: &RawFormat| [format.sampling_rate, format.samples_per_line];
+        let (wanted, present) = (figures(wanted), figures(&self.layout().into()));
+        let distance = |geometry: &Geometry| -> u64 {
+            let offered = figures(&self.layout_of(*geometry).into());
+            let changed = (0..2).filter(|&it| ![0, present[it]].contains(&wanted[it]));
+            let relative = |it: usize| {
+                (u64::from(wanted[it].abs_diff(offered[it])) << 24).checked_div(present[it].into())
+            };
+            changed.filter_map(relative).sum()
+        };
+
+        let usual = match wanted {
+            [0, 0] => self.card.design().model.geometry,
+            _ => self.geometry,
+        };
+        let nearest = Iterator::chain([usual].into_iter(), Geometry::ALL).min_by_key(distance);
+        nearest.unwrap_or(usual)
+    }
+
+    pub(super) fn negotiate(
+        &mut self,
+        device: &Locked<'_>,
+        request: Request<RawFormat>,
+    ) -> Result<RawFormat> {
+        match request.map(|wanted| self.nearest(&wanted)) {
+            Request::Try(geometry) => return Ok(self.layout_of(geometry).into()),
+            Request::Set(geometry) if geometry != self.geometry => {
+                if device.has_buffers_of(self.buffer_type) {
+                    return Err(EBUSY);
+                }
+                self.geometry = geometry;
+            }
+            Request::Get | Request::Set(_) => {}
+        }
+        Ok(self.layout().into())
+    }
+
+    /// `is_read` tells whether `read()` takes the frames.
+    pub(super) fn renderer(&self, is_read: bool) -> Result<RawRenderer> {
+        let system = self.card.settings().system();
+        Ok(RawRenderer {
+            layout: self.layout(),
+            has_counter: self.geometry.has_counter(system, is_read),
+            scratch: KBox::init(pin_init::init_zeroed(), GFP_KERNEL)?,
+        })
+    }
+
+    pub(super) fn last_close(&mut self) {
+        let model = self.card.design().model;
+        if model.restores_geometry {
+            self.geometry = model.geometry;
+        }
+    }
+}
+
+/// Samples the signal, a line at a time.
+pub(super) struct RawRenderer {
+    layout: Layout,
+    has_counter: bool,
+    scratch: KBox<Samples>,
 }
 
 impl Renderer for RawRenderer {
-    fn render(&mut self, sequence: u64, frame: &Reception<'_>, plane: &mut Plane<'_>) {
+    fn render(&mut self, _: &Settings, number: u64, frame: &Reception<'_>, plane: &mut Plane<'_>) {
         let emit = |piece: Piece<'_>| match piece {
             Piece::Samples(samples) => plane.append(samples),
             Piece::Blank(count) => plane.repeat(BLANK, count),
         };
-        raw::write_frame(frame.system, frame.wire, sequence as u32, &mut self.0, emit);
+        let counter = self.has_counter.then_some(number as u32);
+        self.layout
+            .write_frame(&frame.signal, counter, &mut self.scratch, emit);
     }
 }

@@ -5,6 +5,7 @@
 use crate::{
     board::{
         Reception,
+        Settings,
         Side, //
     },
     driver::card::{
@@ -74,7 +75,7 @@ pub(super) fn negotiate(
 pub(super) struct SlicedRenderer;
 
 impl Renderer for SlicedRenderer {
-    fn render(&mut self, _: u64, frame: &Reception<'_>, plane: &mut Plane<'_>) {
+    fn render(&mut self, _: &Settings, _: u64, frame: &Reception<'_>, plane: &mut Plane<'_>) {
         packet::write_frame(frame.sliced, frame.lines, frame.numbering, |packet| {
             plane.append(packet)
         });

@@ -9,7 +9,7 @@ use crate::{
 };
 use std::{cell::LazyCell, fs, io::Write, path::PathBuf, thread, time::Duration};
 use vbi_ctl::device::{Card, Node};
-use vbi_tests::{ffi::*, packets::*, programs::*, rig::*};
+use vbi_tests::{ffi::*, packets::*, programs::*, rig::*, slicer::*};
 
 const FRAMES: usize = 300;
 const WARM_UP_FRAMES: usize = 10;
@@ -31,7 +31,7 @@ fn stream(meter: &Meter, paths: &[PathBuf], kind: u32, standard: u64) -> Run {
             node.negotiate(Format::SET, kind, 0xffff, Lines::default())
                 .unwrap();
         } else if kind == VBI_CAPTURE {
-            node.ioctl(Format::SET, Format::new(kind, VbiFormat::default()))
+            node.set_raw_geometry(kind, node.raw_geometry(kind))
                 .unwrap();
         }
         for index in 0..node.request_buffers(kind, MEMORY_MMAP, 4).unwrap() {
@@ -81,6 +81,7 @@ fn stream(meter: &Meter, paths: &[PathBuf], kind: u32, standard: u64) -> Run {
 }
 
 const SLICED_525: &str = "Sliced, 525 lines";
+const YUYV: &str = "YUYV, 720x576";
 const SIXTEEN_CARDS: &str = "Sliced, 625 lines, per card of 16";
 
 /// The name, the buffer type, the standard, the cards, and the most as a ratio to vivid.
@@ -114,6 +115,16 @@ fn streaming_costs(report: &mut Report) {
             .map(|number| format!("/dev/vbi{number}").into())
             .collect::<Vec<_>>(),
     );
+    let picture_cost = |path: PathBuf| {
+        let node = Node::open(&path).unwrap();
+        node.ioctl(S_STD, PAL).unwrap();
+        let format = node.set_picture(b"YUYV", 720, 576).unwrap();
+        assert_eq!(format.sizeimage, 720 * 576 * 2);
+        stream(&meter, &[path], VIDEO_CAPTURE, PAL)
+    };
+    let vivid_picture = report
+        .wants(YUYV)
+        .then(|| picture_cost("/dev/video0".into()));
     run("rmmod vivid");
 
     let _module = Module::load("cards=64");
@@ -139,6 +150,22 @@ fn streaming_costs(report: &mut Report) {
         Node::open(&mpeg[0]).unwrap().set(VBI_FORMAT, 1).unwrap();
         cost(&stream(&meter, &mpeg, VIDEO_CAPTURE, PAL))
     });
+    if let Some(vivid) = vivid_picture {
+        let ours = picture_cost(cards[1].mpeg.clone());
+        report.ratio(YUYV, cost(&ours), vivid.cost, 1.0);
+    }
+    for (name, standard, geometry) in [
+        ("Raw, 625 lines, bttv against ours", PAL, BTTV_625),
+        ("Raw, 525 lines, bttv against ours", NTSC, BTTV_525),
+    ] {
+        if report.wants(name) {
+            let node = Node::open(&nodes[2]).unwrap();
+            node.set_raw_geometry(VBI_CAPTURE, geometry).unwrap();
+            let [bttv, own] =
+                [2, 3].map(|it| stream(&meter, &nodes[it..=it], VBI_CAPTURE, standard));
+            report.ratio(name, cost(&bttv), cost(&own), 1.4);
+        }
+    }
     if let Some(lost) = lost {
         report.limit("Frames lost in all of these", lost.into(), None, 0.0);
     }

@@ -35,7 +35,7 @@ fn write_stream(path: &str) -> u64 {
     let mut file = BufWriter::new(File::create(path).unwrap());
     let (mut size, mut frames) = (0, 0);
     while size < STREAM_SIZE {
-        mpeg::write_frame(System::Lines625, frames, Some(&vbi), |bytes| {
+        mpeg::Encoder::new(System::Lines625).write_frame(frames, Some(&vbi), |bytes| {
             file.write_all(bytes).unwrap();
             size += bytes.len();
         });

@@ -2,6 +2,7 @@
 
 //! What ffmpeg makes of the files that the guest's `recordings` tests leave.
 
+mod controls;
 mod files;
 mod subtitles;
 

@@ -8,6 +8,7 @@ use std::{
     os::unix::fs::FileExt,
 };
 use vbi_ctl::device::Card;
+use vbi_sys::v4l2::{V4L2_ENC_CMD_START, V4L2_ENC_CMD_STOP};
 
 /// The calling thread's countdown to a failed allocation.
 struct Injector(fs::File);
@@ -126,11 +127,16 @@ fn power_on_survives_any_failed_allocation() {
 #[test]
 fn reqbufs_and_streamon_survive_any_failed_allocation() {
     let rig = Rig::pal();
-    for (node, kind) in rig.nodes() {
+    let other = Rig::pal();
+    other.mpeg().set_picture(b"YUYV", 96, 64).unwrap();
+    let raw_output = other.output();
+    raw_output.set_raw_geometry(VBI_OUTPUT, RAW_625).unwrap();
+    let more = [(other.mpeg(), VIDEO_CAPTURE), (raw_output, VBI_OUTPUT)];
+    for (node, kind) in rig.nodes().into_iter().chain(more) {
         let request = |count| node.request_buffers(kind, MEMORY_MMAP, count).map(drop);
         let queue = || {
-            let mut buffer = Buffer::new(kind, MEMORY_MMAP, 0);
-            buffer = buffer.holding(64);
+            let size = if kind == VBI_OUTPUT { 37 * 1440 } else { 64 };
+            let buffer = Buffer::new(kind, MEMORY_MMAP, 0).holding(size);
             node.ioctl(QBUF, buffer).unwrap();
         };
         let start = || node.ioctl(STREAMON, kind).map(drop);
@@ -169,6 +175,21 @@ fn reqbufs_and_streamon_survive_any_failed_allocation() {
         );
     }
     assert_eq!(running_clocks(), 0);
+}
+
+#[test]
+fn a_start_of_the_encoder_survives_any_failed_allocation() {
+    let rig = Rig::pal();
+    rig.mpeg().set_picture(b"YUYV", 96, 64).unwrap();
+    let stream = rig.stream_mpeg();
+    let stop = || {
+        stream.node.command(V4L2_ENC_CMD_STOP).unwrap();
+        while !stream.frame().bytes.is_empty() {}
+    };
+    let start = |(): &()| stream.node.command(V4L2_ENC_CMD_START);
+    fail_in_turn("ENCODER_CMD", 1, stop, start, |()| {
+        assert_eq!(stream.frame().bytes.len(), 96 * 64 * 2);
+    });
 }
 
 #[test]

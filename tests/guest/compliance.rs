@@ -4,10 +4,10 @@
 
 use crate::prelude::*;
 
-fn check(chip: &str, standard: &str) {
-    let rig = Rig::new(chip, standard);
-    // DMABUFs must come from a video node whose buffers can hold a raw frame.
-    run("modprobe vivid node_types=1 vid_cap_nr=9");
+/// The reports on all nodes of a card, which must have no failure and no warning.
+fn check(rig: Rig) -> [String; 4] {
+    // DMABUFs must come from a video node whose buffers can hold any frame.
+    run("modprobe vivid node_types=1 vid_cap_nr=9 num_inputs=1 input_types=2");
 
     let card = &rig.card;
     let reports = [&card.capture, &card.output, &card.sliced, &card.mpeg].map(|node| {
@@ -20,33 +20,39 @@ fn check(chip: &str, standard: &str) {
     });
     run("rmmod vivid");
 
-    for report in reports {
-        assert_contains(&report, "Failed: 0, Warnings: 0");
+    for report in &reports {
+        assert_contains(report, "Failed: 0, Warnings: 0");
         for method in ["read/write", "MMAP (epoll, CREATE_BUFS)", "DMABUF (select)"] {
-            assert_contains(&report, &format!("test {method}: OK\n"));
+            assert_contains(report, &format!("test {method}: OK\n"));
         }
         println!("figure: {}", report.lines().last().unwrap());
     }
+    reports
 }
 
 #[test]
 fn cx25840_on_625_lines() {
-    check("cx25840", "pal");
-}
-
-#[test]
-fn cx25840_on_525_lines() {
-    check("cx25840", "ntsc");
-}
-
-#[test]
-fn generic_on_625_lines() {
-    check("generic", "pal");
+    check(Rig::new("cx25840", "pal"));
 }
 
 #[test]
 fn generic_on_525_lines() {
-    check("generic", "ntsc");
+    check(Rig::new("generic", "ntsc"));
+}
+
+#[test]
+fn generic_on_625_lines_and_the_loop() {
+    check(Rig::new("generic", "pal").looped());
+}
+
+#[test]
+fn pvr150_on_525_lines() {
+    check(Rig::of_model("pvr150", "ntsc"));
+}
+
+#[test]
+fn bt878_on_625_lines() {
+    check(Rig::of_model("bt878", "pal"));
 }
 
 /// v4l2-compliance makes this call on two files in turn, and demands the same result. In lockstep

@@ -12,12 +12,12 @@ fn querycap_names_one_card_with_both_io_methods() {
         assert_eq!(text(&caps.driver), "rust_vbi_sliced");
         assert_eq!(text(&caps.bus_info), "platform:rust_vbi_sliced.0");
         assert_eq!(caps.device_caps & 0x0500_0000, 0x0500_0000);
-        assert_eq!(caps.capabilities & 0xff, 0xd1);
+        assert_eq!(caps.capabilities & 0xff, 0xf1);
     }
 }
 
 #[test]
-fn there_are_two_inputs_which_all_capture_nodes_share() {
+fn there_are_three_inputs_which_all_capture_nodes_share() {
     let rig = Rig::pal();
     let input = |index| {
         rig.capture().ioctl(
@@ -29,14 +29,14 @@ fn there_are_two_inputs_which_all_capture_nodes_share() {
         )
     };
     assert_eq!(
-        [0, 1].map(|index| text(&input(index).unwrap().name)),
-        ["Test signal", "Loop"]
+        [0, 1, 2].map(|index| text(&input(index).unwrap().name)),
+        ["Test signal", "Loop", "Television"]
     );
-    assert_eq!(errno(input(2)), EINVAL);
+    assert_eq!(errno(input(3)), EINVAL);
 
     assert_eq!(rig.mpeg().ioctl(G_INPUT, 9).unwrap(), TEST_SIGNAL);
     rig.capture().ioctl(S_INPUT, LOOP).unwrap();
-    assert_eq!(errno(rig.capture().ioctl(S_INPUT, 2)), EINVAL);
+    assert_eq!(errno(rig.capture().ioctl(S_INPUT, 3)), EINVAL);
     assert_eq!(
         [rig.sliced(), rig.mpeg()].map(|node| node.ioctl(G_INPUT, 9).unwrap()),
         [LOOP; 2]

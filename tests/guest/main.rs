@@ -12,15 +12,18 @@ mod clients;
 mod compliance;
 mod configfs;
 mod conformance;
+mod encoder;
 mod endurance;
 mod faults;
 mod formats;
 mod identity;
 mod layer;
 mod lockstep;
+mod models;
 mod module;
 mod mpeg;
 mod output;
+mod pictures;
 mod races;
 mod raw;
 mod recordings;
@@ -28,6 +31,7 @@ mod repeatable;
 mod stalls;
 mod test_signal;
 mod tool;
+mod tuner;
 mod viewing;
 
 mod prelude {

@@ -20,7 +20,7 @@ fn modprobe_makes_one_pal_card_and_rmmod_removes_it() {
             .device_caps
             & 0xff
     });
-    assert_eq!(caps, [0x50, 0x80, 0x40, 0x01]);
+    assert_eq!(caps, [0x50, 0xa0, 0x40, 0x01]);
     assert_eq!(Card::all().len(), 1);
 
     let held = open("/dev/vbi1");
@@ -55,6 +55,7 @@ fn a_bad_parameter_fails_the_load_with_a_message() {
     for (parameter, message) in [
         ("cards=65", "cards=65 is invalid: it must be from 0 to 64"),
         ("chip=2", "chip=2 is invalid"),
+        ("model=3", "model=3 is invalid"),
         ("cards=-1", "invalid for parameter `cards'"),
         ("ntsc=maybe", "invalid for parameter `ntsc'"),
     ] {

@@ -14,16 +14,7 @@ fn vbi_of(frame: &Captured) -> Option<Vec<u8>> {
 #[test]
 fn the_format_follows_the_standard() {
     for (rig, height) in [(Rig::pal(), 576), (Rig::ntsc(), 480)] {
-        let wanted = PixFormat {
-            width: 1,
-            pixelformat: u32::from_le_bytes(*b"YUYV"),
-            ..Default::default()
-        };
-        let format = rig
-            .mpeg()
-            .ioctl(Format::SET, Format::new(VIDEO_CAPTURE, wanted))
-            .unwrap()
-            .member();
+        let format = rig.mpeg().set_picture(b"H264", 1920, 1080).unwrap();
         assert_eq!(
             (
                 format.width,

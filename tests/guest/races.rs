@@ -4,7 +4,12 @@
 
 use crate::prelude::*;
 use fastrand::Rng;
-use std::{io, path::Path, sync::Arc};
+use std::{
+    io::{self, Write},
+    path::Path,
+    sync::Arc,
+};
+use vbi_sys::v4l2::{V4L2_ENC_CMD_START, V4L2_ENC_CMD_STOP};
 
 #[test]
 fn the_card_survives_many_processes_that_misuse_it() {
@@ -33,7 +38,7 @@ fn the_card_survives_many_processes_that_misuse_it() {
         killed += 1;
     }
 
-    let mut checked = [0; 3];
+    let mut checked = [0; 4];
     for finished in workers.into_iter().map(Background::wait) {
         assert!(finished.succeeded, "{finished:?}");
         let counts = finished
@@ -45,7 +50,7 @@ fn the_card_survives_many_processes_that_misuse_it() {
             .zip(counts)
             .for_each(|(sum, count)| *sum += count);
     }
-    println!("figure: {} operations, {killed} processes killed; sliced, raw and MPEG frames checked: {checked:?}", operations * WORKERS);
+    println!("figure: {} operations, {killed} processes killed; sliced, raw, MPEG and YUYV frames checked: {checked:?}", operations * WORKERS);
     assert!(!checked.contains(&0));
     assert_eq!(running_clocks(), 0);
 
@@ -118,21 +123,44 @@ fn use_until_gone(path: &Path, use_once: Use) {
     }
 }
 
+/// Another thread may select the output's other function between `VIDIOC_S_FMT` and `write()`.
+fn unless_the_function_changed(result: io::Result<()>) -> io::Result<()> {
+    match result {
+        Err(error) if error.raw_os_error() == Some(EINVAL) => Ok(()),
+        other => other,
+    }
+}
+
 #[test]
-fn unplugs_race_with_poll_read_write_dqbuf_and_open() {
+fn unplugs_race_with_every_kind_of_call() {
     let mut rng = Rng::with_seed(1);
     let rounds = scale(25, 1000);
     for round in 0..rounds {
         let rig = Rig::pal();
         let card = &rig.card;
-        let users: [(&Path, Use); 6] = [
+        let users: [(&Path, Use); 9] = [
+            (&card.mpeg, |node| {
+                node.set_picture(b"YUYV", 96, 64)?;
+                node.read(1 << 16).map(drop)
+            }),
+            (&card.mpeg, |node| {
+                node.tune(511.25)?;
+                node.command(V4L2_ENC_CMD_STOP)?;
+                node.command(V4L2_ENC_CMD_START)
+            }),
+            (&card.output, |node| {
+                node.set_raw_geometry(VBI_OUTPUT, BTTV_625)?;
+                unless_the_function_changed((&node.file).write_all(&[0; 65536]))
+            }),
             (&card.mpeg, |node| Ok(_ = node.poll(POLLIN, 30))),
             (&card.capture, |node| Ok(_ = node.poll(POLLIN, 0))),
             (&card.capture, |node| {
                 (0..3).try_for_each(|_| node.read(1 << 16).map(drop))
             }),
             (&card.output, |node| {
-                (0..3).try_for_each(|_| node.send(&[Packet::empty(0, 7)]))
+                node.set_lines(SLICED_VBI_OUTPUT, Lines::default_625())?;
+                let send = |_| node.send(&[Packet::empty(0, 7)]);
+                unless_the_function_changed((0..3).try_for_each(send))
             }),
             (&card.sliced, |node| {
                 let stream = Stream::capture(node, SLICED_VBI_CAPTURE, 2)?;

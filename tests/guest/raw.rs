@@ -2,6 +2,9 @@
 
 //! Raw capture, and the capture node's two functions.
 
+mod geometry;
+mod output;
+
 use crate::prelude::*;
 
 const RAW_SIZE: usize = 37 * 1440;
@@ -25,7 +28,7 @@ fn read_size(node: &Node) -> usize {
 }
 
 #[test]
-fn the_format_is_fixed_for_each_system() {
+fn the_format_ioctls_give_what_the_hardware_does() {
     for (rig, expected) in [(Rig::pal(), RAW_625), (Rig::ntsc(), RAW_525)] {
         let node = rig.capture();
         for request in [Format::GET, Format::TRY] {
@@ -40,7 +43,6 @@ fn the_format_is_fixed_for_each_system() {
         assert_eq!(errno(set_raw(&rig.sliced())), EINVAL);
 
         let size = 1440 * (expected.count[0] + expected.count[1]) as usize;
-        assert_eq!(errno(node.read(size - 1)), EINVAL);
         assert_eq!(node.read(2 * size).unwrap().len(), size);
     }
 }

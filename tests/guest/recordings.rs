@@ -3,6 +3,7 @@
 //! Whole recordings. The tests in `tests/ffmpeg` examine what these leave.
 
 use crate::{prelude::*, tool::record_during};
+use vbi_sys::v4l2::V4L2_ENC_CMD_STOP;
 
 fn keep(name: &str, bytes: impl AsRef<[u8]>) {
     fs::write(artifact(name), bytes).unwrap();
@@ -65,6 +66,43 @@ fn a_stream_with_lost_frames() {
             .flat_map(|frame| frame.bytes)
             .collect::<Vec<_>>(),
     );
+}
+
+#[test]
+fn a_second_of_a_station_under_each_mpeg_control() {
+    let record = |name, (width, height), controls: &[(&str, i64)]| {
+        let rig = Rig::of_model("pvr150", "pal");
+        for &(control, value) in [("Hold at Frame", 0), ("Pace", 1)].iter().chain(controls) {
+            rig.set(control, value);
+        }
+        rig.mpeg().set_picture(b"MPEG", width, height).unwrap();
+        let stream = Stream::capture(rig.mpeg(), VIDEO_CAPTURE, 26).unwrap();
+        rig.set("Hold at Frame", 25);
+        stream.node.command(V4L2_ENC_CMD_STOP).unwrap();
+        let frames = stream.frames(26).into_iter();
+        keep(name, frames.flat_map(|it| it.bytes).collect::<Vec<_>>());
+    };
+    record("station.mpg", (0, 0), &[]);
+    let constant = [
+        ("Video Aspect", 2),
+        ("Video Bitrate Mode", 1),
+        ("Video Bitrate", 4_500_000),
+        ("Video GOP Closure", 0),
+        ("Audio Sampling Frequency", 0),
+        ("Audio Layer II Bitrate", 13),
+        ("Volume", 0xee00 - 12_850),
+    ];
+    record("constant.mpg", (352, 288), &constant);
+    let small = [
+        ("Video Aspect", 3),
+        ("Audio Sampling Frequency", 2),
+        ("Audio Layer II Bitrate", 11),
+        ("Brightness", 100),
+    ];
+    record("small.mpg", (100, 68), &small);
+    let mute = [("Mute", 1), ("Video Mute", 1), ("Video Mute YUV", 0x405060)];
+    record("mute.mpg", (0, 0), &mute);
+    record("audio-mute.mpg", (96, 64), &[("Audio Mute", 1)]);
 }
 
 /// Plays a sample, and returns what `record` and `extract` made of it.

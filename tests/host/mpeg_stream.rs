@@ -11,7 +11,7 @@ const WRAP: u64 = 1 << 33;
 fn piece(system: System, number: u64) -> Vec<u8> {
     let vbi = to_frame(&Lines::all_625().random_frames(1)[0]);
     let mut bytes = Vec::new();
-    mpeg::write_frame(system, number, Some(&vbi), |part| bytes.extend(part));
+    mpeg::Encoder::new(system).write_frame(number, Some(&vbi), |part| bytes.extend(part));
     bytes
 }
 

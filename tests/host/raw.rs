@@ -4,18 +4,26 @@
 
 use fastrand::Rng;
 use proptest::prelude::*;
-use vbi_core::board::raw::{self, Piece, BLANK, WHITE};
+use vbi_core::{
+    board::raw::{Geometry, Piece, Signal, BLANK, WHITE},
+    vbi_fmt::Standard,
+};
 use vbi_tests::{
     packets::*,
-    slicer::{Slicer, RAW_525, RAW_625},
+    slicer::{Slicer, BTTV_525, BTTV_625, RAW_525, RAW_625},
 };
+
+fn draw(geometry: Geometry, standard: Standard, packet: Packet) -> Vec<u8> {
+    let wire = to_frame(&[packet]);
+    let (layout, line) = (geometry.layout(standard), wire.lines().iter().next());
+    let mut scratch = [0; 2048];
+    let samples = layout.line(&Signal::Data(&wire), line.unwrap(), &mut scratch);
+    samples.unwrap().to_vec()
+}
 
 /// A line's samples as fractions of the way from blanking to white.
 fn levels(packet: Packet) -> Vec<f64> {
-    let wire = to_frame(&[packet]);
-    let mut samples = [0; 1440];
-    raw::draw(&wire, wire.lines().iter().next().unwrap(), &mut samples).unwrap();
-    samples
+    draw(Geometry::Native, Standard::PAL, packet)
         .iter()
         .map(|&sample| f64::from(sample - BLANK) / f64::from(WHITE - BLANK))
         .collect()
@@ -120,19 +128,23 @@ fn edges_are_shaped() {
 
 #[test]
 fn libzvbi_slices_every_payload_back() {
-    use vbi_core::vbi_fmt::System::*;
-    for (system, format, lines) in [
-        (Lines625, RAW_625, Lines::all_625()),
-        (Lines525, RAW_525, Lines::default_525()),
+    let mut bttv_lines = Lines::default().with_both(TELETEXT, 7..=22);
+    bttv_lines.0[0][16] = VPS;
+    let (pal, ntsc) = (Standard::PAL, Standard::NTSC);
+    for (geometry, standard, format, lines) in [
+        (Geometry::Native, pal, RAW_625, Lines::all_625()),
+        (Geometry::Native, ntsc, RAW_525, Lines::default_525()),
+        (Geometry::Bttv, pal, BTTV_625, bttv_lines),
+        (Geometry::Bttv, ntsc, BTTV_525, Lines::default_525()),
     ] {
-        let mut slicer = Slicer::new(&format);
+        let (layout, mut slicer) = (geometry.layout(standard), Slicer::new(&format));
         for (packets, sequence) in lines.random_frames(2000).into_iter().zip(0x7f00_ff00..) {
             let mut image = Vec::new();
-            raw::write_frame(
-                system,
-                &to_frame(&packets),
-                sequence,
-                &mut [0; 1440],
+            let counter = geometry.has_counter(standard.system(), true);
+            layout.write_frame(
+                &Signal::Data(&to_frame(&packets)),
+                counter.then_some(sequence),
+                &mut [0; 2048],
                 |piece| match piece {
                     Piece::Samples(samples) => image.extend(samples),
                     Piece::Blank(count) => image.extend(vec![BLANK; count]),
@@ -141,6 +153,36 @@ fn libzvbi_slices_every_payload_back() {
             slicer.assert_finds(&image, &packets);
         }
     }
+}
+
+/// The blanking level, the highest level, and the first sample that is well above blanking.
+fn measure(line: &[u8]) -> [usize; 3] {
+    let blank = line[..60].iter().map(|&it| usize::from(it)).sum::<usize>() / 60;
+    let start = line.iter().position(|&it| usize::from(it) > blank + 30);
+    let peak = *line[..2044].iter().max().unwrap();
+    [blank, peak.into(), start.unwrap_or(0)]
+}
+
+#[test]
+#[ignore = "needs SAMPLES"]
+fn bttvs_geometry_has_the_levels_and_the_start_of_a_real_capture() {
+    let real = vbi_tests::sample("ceefax-vhs-bt8x8.vbi");
+    let mut lines: Vec<_> = real.chunks(2048).map(measure).collect();
+    lines.retain(|&[.., start]| (60..200).contains(&start));
+    assert!(lines.len() > 200);
+    let [blank, peak, start] = [0, 1, 2].map(|figure| {
+        lines.sort_by_key(|line| line[figure]);
+        lines[lines.len() / 2][figure]
+    });
+
+    let packet = Packet::new(TELETEXT, 0, 7, &[0x83; 42]);
+    let ours = measure(&draw(Geometry::Bttv, Standard::PAL, packet));
+    println!("figure: blanking, peak, start: {ours:?}; on tape {blank}, {peak}, {start}");
+    assert!(ours[0].abs_diff(blank) <= 4);
+    // Tape overshoots.
+    assert!((peak - 50..=peak).contains(&ours[1]));
+    // ETS 300 706 lets the data come up to 1 µs early, which is 35 samples.
+    assert!((start..start + 35).contains(&ours[2]));
 }
 
 proptest! {
@@ -154,8 +196,18 @@ proptest! {
         let mut wire = to_frame(&packets);
         wire.vps_violations = violations;
 
-        for line in wire.lines().iter() {
-            prop_assert_eq!(raw::draw(&wire, line, &mut [0; 1440]).copied(), raw::draw_plainly(&wire, line));
+        for (geometry, standard) in [
+            (Geometry::Native, Standard::PAL),
+            (Geometry::Bttv, Standard::PAL),
+            (Geometry::Bttv, Standard::NTSC),
+        ] {
+            let layout = geometry.layout(standard);
+            for line in wire.lines().iter() {
+                let plain = (0..layout.converter.samples).map(|index| layout.plain_sample(&wire, line, index));
+                let plain: Option<Vec<u8>> = plain.collect();
+                let mut scratch = [0; 2048];
+                prop_assert_eq!(layout.line(&Signal::Data(&wire), line, &mut scratch), plain.as_deref());
+            }
         }
     }
 }

@@ -4,7 +4,7 @@
 
 use proptest::prelude::*;
 use vbi_core::{
-    board::{demod::Chip, source::test_signal::Label, Board, Moment, Settings, Side},
+    board::{demod::Chip, source::broadcast::Label, Board, Moment, Settings, Side},
     vbi_fmt::{ServiceLines, Standard},
 };
 use vbi_ctl::zvbi::decode_vps;

@@ -3,7 +3,9 @@
 //! A card for a guest test.
 
 use crate::{
-    ffi::{self, Format, SlicedFormat, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
+    ffi::{
+        self, Format, PixFormat, SlicedFormat, VbiFormat, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT,
+    },
     packets::{self, Lines, Packet},
     programs::run,
 };
@@ -17,10 +19,13 @@ use std::{
     time::Duration,
 };
 use vbi_ctl::device::{Captured, Card, ControlInfo, Node, Stream};
+use vbi_sys::v4l2::{v4l2_encoder_cmd, v4l2_frequency, V4L2_TUNER_ANALOG_TV};
 
 pub const CONFIGFS: &str = "/sys/kernel/config/rust_vbi_sliced";
 
 pub const CHIPS: [&str; 2] = ["cx25840", "generic"];
+
+pub const MODELS: [&str; 3] = ["virtual", "pvr150", "bt878"];
 
 pub const PAL: u64 = 0xff;
 pub const NTSC: u64 = 0xb000;
@@ -28,6 +33,7 @@ pub const SECAM: u64 = 0xff_0000;
 
 pub const TEST_SIGNAL: u32 = 0;
 pub const LOOP: u32 = 1;
+pub const TELEVISION: u32 = 2;
 
 pub const VBI_FORMAT: &str = "Stream VBI Format";
 
@@ -118,8 +124,16 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(chip: &str, standard: &str) -> Self {
+        Self::powered_on(("chip", chip), standard)
+    }
+
+    pub fn of_model(model: &str, standard: &str) -> Self {
+        Self::powered_on(("model", model), standard)
+    }
+
+    fn powered_on(choice: (&str, &str), standard: &str) -> Self {
         let folder = Folder::default();
-        for (attribute, value) in [("chip", chip), ("standard", standard), ("power", "1")] {
+        for (attribute, value) in [choice, ("standard", standard), ("power", "1")] {
             folder.set(attribute, value).unwrap();
         }
         let nodes: Vec<PathBuf> = folder
@@ -253,6 +267,13 @@ pub trait NodeExt {
     fn send(&self, frame: &[Packet]) -> io::Result<()>;
     fn read(&self, size: usize) -> io::Result<Vec<u8>>;
     fn poll(&self, events: i16, milliseconds: u64) -> i16;
+    fn raw_geometry(&self, kind: u32) -> VbiFormat;
+    fn set_raw_geometry(&self, kind: u32, wanted: VbiFormat) -> io::Result<VbiFormat>;
+    fn picture_format(&self) -> PixFormat;
+    fn set_picture(&self, fourcc: &[u8; 4], width: u32, height: u32) -> io::Result<PixFormat>;
+    fn tune(&self, megahertz: f64) -> io::Result<()>;
+    /// Sends an encoder command.
+    fn command(&self, cmd: u32) -> io::Result<()>;
 }
 
 #[track_caller]
@@ -320,6 +341,48 @@ impl NodeExt for Node {
             Duration::from_millis(milliseconds),
         )
         .unwrap()
+    }
+
+    fn raw_geometry(&self, kind: u32) -> VbiFormat {
+        let query = Format::new(kind, Default::default());
+        self.ioctl(Format::GET, query).unwrap().member()
+    }
+
+    fn set_raw_geometry(&self, kind: u32, wanted: VbiFormat) -> io::Result<VbiFormat> {
+        Ok(self.ioctl(Format::SET, Format::new(kind, wanted))?.member())
+    }
+
+    fn picture_format(&self) -> PixFormat {
+        let query = Format::new(ffi::VIDEO_CAPTURE, Default::default());
+        self.ioctl(Format::GET, query).unwrap().member()
+    }
+
+    fn set_picture(&self, fourcc: &[u8; 4], width: u32, height: u32) -> io::Result<PixFormat> {
+        let wanted = PixFormat {
+            pixelformat: u32::from_le_bytes(*fourcc),
+            width,
+            height,
+            ..Default::default()
+        };
+        let granted = self.ioctl(Format::SET, Format::new(ffi::VIDEO_CAPTURE, wanted))?;
+        Ok(granted.member())
+    }
+
+    fn tune(&self, megahertz: f64) -> io::Result<()> {
+        let wanted = v4l2_frequency {
+            type_: V4L2_TUNER_ANALOG_TV,
+            frequency: (megahertz * 16.0) as u32,
+            ..Default::default()
+        };
+        self.ioctl(ffi::S_FREQUENCY, wanted).map(drop)
+    }
+
+    fn command(&self, cmd: u32) -> io::Result<()> {
+        let command = v4l2_encoder_cmd {
+            cmd,
+            ..Default::default()
+        };
+        self.ioctl(ffi::ENCODER_CMD, command).map(drop)
     }
 }
 

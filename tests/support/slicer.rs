@@ -27,6 +27,21 @@ pub const RAW_525: VbiFormat = VbiFormat {
     ..RAW_625
 };
 
+pub const BTTV_625: VbiFormat = VbiFormat {
+    sampling_rate: 35_468_950,
+    offset: 244,
+    samples_per_line: 2048,
+    start: [7, 320],
+    count: [16, 16],
+    ..RAW_625
+};
+
+pub const BTTV_525: VbiFormat = VbiFormat {
+    sampling_rate: 28_636_363,
+    start: [10, 273],
+    ..BTTV_625
+};
+
 /// Slices every service of a system, at libzvbi's strictest.
 pub struct Slicer {
     decoder: RawDecoder,
@@ -35,10 +50,11 @@ pub struct Slicer {
 
 impl Slicer {
     pub fn new(format: &VbiFormat) -> Self {
-        let (scanning, services) = if format.start[1] > 300 {
-            (625, 0x407)
-        } else {
-            (525, 0x60)
+        let (scanning, services) = match format.start[1] {
+            318 => (625, 0x407),
+            // bttv has no line 23, and so no WSS.
+            320 => (625, 0x007),
+            _ => (525, 0x60),
         };
         Self {
             decoder: RawDecoder::new(format, scanning, services),

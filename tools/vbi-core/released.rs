@@ -4,7 +4,7 @@
 
 #![allow(missing_docs)]
 
-pub use crate::board::{coding, mpeg};
+pub use crate::board::coding;
 
 use crate::vbi_fmt::{Standard, System};
 
@@ -15,11 +15,74 @@ fn standard_of(system: System) -> Standard {
     }
 }
 
+pub mod mpeg {
+    pub use crate::board::mpeg::{program_stream, MAX_FRAME_SIZE};
+
+    use crate::{
+        board::{mpeg::Encoder, picture::Size},
+        vbi_fmt::{Frame, System},
+    };
+
+    pub const WIDTH: u32 = Size::full(System::Lines625).width();
+
+    pub const fn height(system: System) -> u32 {
+        Size::full(system).height()
+    }
+
+    pub fn write_frame(system: System, number: u64, vbi: Option<&Frame>, emit: impl FnMut(&[u8])) {
+        Encoder::new(system).write_frame(number, vbi, emit);
+    }
+}
+
 pub mod signal {
     pub use crate::board::{
-        faults, raw,
-        source::{inserter, test_signal},
+        faults,
+        source::{broadcast as test_signal, inserter},
     };
+
+    pub mod raw {
+        pub use crate::board::raw::{Piece, Window, BLANK, WHITE};
+
+        use crate::{
+            board::raw::{Converter, Geometry, Signal},
+            released::standard_of,
+            vbi_fmt::{Frame, Line, Standard, System},
+        };
+
+        pub const SAMPLING_RATE: u32 = Converter::NATIVE.rate;
+        pub const OFFSET: usize = Converter::NATIVE.offset;
+        pub const SAMPLES_PER_LINE: usize = Converter::NATIVE.samples;
+
+        pub type Samples = [u8; SAMPLES_PER_LINE];
+
+        pub fn write_frame(
+            system: System,
+            wire: &Frame,
+            sequence: u32,
+            _: &mut Samples,
+            emit: impl FnMut(Piece<'_>),
+        ) {
+            let has_counter = Geometry::Native.has_counter(system, false);
+            Geometry::Native.layout(standard_of(system)).write_frame(
+                &Signal::Data(wire),
+                has_counter.then_some(sequence),
+                &mut [0; 2048],
+                emit,
+            );
+        }
+
+        pub fn draw<'a>(wire: &Frame, line: Line, samples: &'a mut Samples) -> Option<&'a Samples> {
+            let layout = Geometry::Native.layout(Standard::PAL);
+            samples.copy_from_slice(layout.line(&Signal::Data(wire), line, &mut [0; 2048])?);
+            Some(samples)
+        }
+
+        pub fn draw_plainly(wire: &Frame, line: Line) -> Option<Samples> {
+            let layout = Geometry::Native.layout(Standard::PAL);
+            let sample = |index| layout.plain_sample(wire, line, index);
+            sample(0).map(|_| core::array::from_fn(|index| sample(index).unwrap_or(BLANK)))
+        }
+    }
 
     use crate::{
         board::{
@@ -60,21 +123,32 @@ pub mod signal {
 }
 
 pub mod chain {
-    pub use crate::board::{Input, Reception, Side};
+    pub use crate::board::{Reception, Side};
 
     use crate::{
         board::{
             demod::{Chip, Demodulators},
             faults::Faults,
             source::{
+                broadcast::{stations::TEST_SIGNAL, Broadcast, Programme},
                 inserter::Inserter,
-                test_signal::{Programme, TestSignal},
                 Cue, Source, Wire,
             },
             Moment, Settings,
         },
         vbi_fmt::{Frame, LineSet, Offer, ServiceLines, Standard},
     };
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Input {
+        TestSignal,
+        Loop,
+    }
+
+    impl Input {
+        pub const ALL: [Self; 2] = [Self::TestSignal, Self::Loop];
+        pub const NAMES: [&'static str; 2] = ["Test signal", "Loop"];
+    }
 
     pub struct Chain {
         pub input: Input,
@@ -83,7 +157,7 @@ pub mod chain {
         pub embeds_vbi: bool,
         pub inserter: Inserter,
         settings: Settings,
-        test_signal: TestSignal,
+        test_signal: Broadcast,
         chips: Demodulators,
     }
 
@@ -91,13 +165,13 @@ pub mod chain {
         pub fn new(chip: Chip, standard: Standard) -> Self {
             let settings = Settings::new(chip, standard);
             Self {
-                input: settings.input,
+                input: Input::TestSignal,
                 faults: settings.faults,
                 programme: settings.programme,
                 embeds_vbi: settings.embeds_vbi,
                 inserter: Inserter::new(),
                 settings,
-                test_signal: TestSignal::new(),
+                test_signal: Broadcast::new(),
                 chips: Demodulators::new(),
             }
         }
@@ -123,7 +197,7 @@ pub mod chain {
         }
 
         pub fn restart(&mut self) {
-            self.test_signal = TestSignal::new();
+            self.test_signal = Broadcast::new();
         }
 
         pub fn run<'a>(
@@ -145,6 +219,7 @@ pub mod chain {
                     output: &[],
                 };
                 self.test_signal
+                    .of(&TEST_SIGNAL)
                     .send(&cue, &mut Wire::new(wire, LineSet::ALL));
             }
             if self.faults.drops(number) {

@@ -161,12 +161,21 @@ impl<N: Node> LockedNode<N> {
             }
             _ => return Err(EINVAL),
         };
-        if OP == SET {
-            let state = &mut *self.state();
-            state.node.encoder_command(command, state.stream.as_mut())?;
-            if command == EncoderCommand::Start {
-                self.set_ended(false);
-            }
+        if OP == TRY {
+            return Ok(());
+        }
+        let is_start = command == EncoderCommand::Start;
+        if is_start && self.is_reading_a_stopped_stream() {
+            self.release();
+            return Ok(());
+        }
+
+        let state = &mut *self.state();
+        state.node.encoder_command(command, state.stream.as_mut())?;
+        if is_start {
+            self.set_ended(false);
+        } else {
+            self.note_stop();
         }
         Ok(())
     }

@@ -85,13 +85,7 @@ fn controls_are_signed_typed_and_can_refuse() {
 #[test]
 fn a_stopped_encoder_ends_its_stream_until_it_is_started() {
     let television = load();
-    let command = |node: &Node, cmd| {
-        let command = v4l2_encoder_cmd {
-            cmd,
-            ..Default::default()
-        };
-        node.ioctl(ENCODER_CMD, command).unwrap();
-    };
+    let command = |node: &Node, cmd| node.command(cmd).unwrap();
 
     let stream = Stream::capture(television.open("video0"), VIDEO_CAPTURE, 4).unwrap();
     let end = Subscription {

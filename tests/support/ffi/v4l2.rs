@@ -44,6 +44,11 @@ requests! {
     pub QUERYSTD = VIDIOC_QUERYSTD(v4l2_std_id);
     pub G_SLICED_VBI_CAP = VIDIOC_G_SLICED_VBI_CAP(SlicedCap);
     pub PREPARE_BUF = VIDIOC_PREPARE_BUF(Buffer);
+    pub S_TUNER = VIDIOC_S_TUNER(v4l2_tuner);
+    pub ENUM_FREQ_BANDS = VIDIOC_ENUM_FREQ_BANDS(v4l2_frequency_band);
+    pub ENUMAUDIO = VIDIOC_ENUMAUDIO(v4l2_audio);
+    pub G_AUDIO = VIDIOC_G_AUDIO(v4l2_audio);
+    pub S_AUDIO = VIDIOC_S_AUDIO(v4l2_audio);
     pub ENCODER_CMD = VIDIOC_ENCODER_CMD(v4l2_encoder_cmd);
 }
 

@@ -245,7 +245,7 @@ impl Stream {
 }
 
 impl Node {
-    pub fn select_input(&self, input: vbi_core::board::Input) -> anyhow::Result<()> {
+    pub fn select_input(&self, input: vbi_core::chain::Input) -> anyhow::Result<()> {
         self.set_input(input as u32)
     }
 

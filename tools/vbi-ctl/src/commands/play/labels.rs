@@ -4,7 +4,7 @@
 
 use anyhow::{ensure, Context, Result};
 use vbi_core::{
-    board::source::test_signal::{Aspect, Label, Programme},
+    board::source::broadcast::{Aspect, Label, Programme},
     vbi_fmt::{Frame, Line, Service, System},
 };
 use vbi_ctl::device::Controls;

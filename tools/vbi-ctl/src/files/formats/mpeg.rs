@@ -13,7 +13,7 @@ use crate::files::{
 use anyhow::Result;
 use std::io::{Read, Write};
 use vbi_core::{
-    board::mpeg::{self, program_stream::Stream},
+    board::mpeg::{program_stream::Stream, Encoder},
     ivtv_embed::{self, ReadError},
     vbi_fmt::{Frame, System},
 };
@@ -126,7 +126,7 @@ impl files::Writer for Writer {
     ) -> Result<u64> {
         let number = number - *self.first.get_or_insert(number);
         let mut bytes = Vec::new();
-        mpeg::write_frame(self.system, number, Some(frame), |part| bytes.extend(part));
+        Encoder::new(self.system).write_frame(number, Some(frame), |part| bytes.extend(part));
         out.write_all(&bytes)?;
         Ok((frame.lines() & ivtv_embed::LINES).len() as u64)
     }

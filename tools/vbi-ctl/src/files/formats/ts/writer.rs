@@ -7,7 +7,7 @@ use crate::files::{self, Warnings};
 use anyhow::Result;
 use mpeg2ts_reader::{mpegts_crc, packet::Packet};
 use std::io::{self, Write};
-use vbi_core::{board::mpeg::Picture, vbi_fmt::Frame};
+use vbi_core::{board::mpeg::Encoder, vbi_fmt::Frame};
 use vbi_sys::zvbi::{vbi_sliced, VBI_SLICED_TELETEXT_B};
 
 const PAYLOAD_SIZE: usize = Packet::SIZE - 4;
@@ -224,7 +224,9 @@ impl files::Writer for Writer {
             &units::timestamp(pts)[..],
         ]
         .concat();
-        Picture::new(SYSTEM, number).write(|part| video.extend(part));
+        Encoder::new(SYSTEM)
+            .picture(number)
+            .write(|part| video.extend(part));
         self.send(Stream::Video, &video, Some(pcr), out)?;
         let vbi = units::pes_packet(pts, bytes.chunks(units::SIZE));
         self.send(Stream::Vbi, &vbi, None, out)?;

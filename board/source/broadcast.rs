@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The test signal: a small broadcast with every service.
+//! A small broadcast with every service: the test signal, or a station on the air.
 
 mod calendar;
 mod captions;
 mod carousel;
 mod pages;
 mod programme;
+pub mod stations;
 mod teletext;
 
 use self::{
     calendar::Time,
     captions::Captioner,
-    carousel::Carousel, //
+    carousel::Carousel,
+    stations::Station, //
 };
 use super::{
     Cue,
@@ -36,25 +38,37 @@ pub use self::programme::{
     Programme, //
 };
 
-/// The broadcaster.
-pub(crate) struct TestSignal {
+/// The broadcaster. One is enough, since a card hears one station at a time.
+pub(crate) struct Broadcast {
+    station: Option<&'static Station>,
     carousel: Carousel,
     captioner: Captioner,
     time: Time,
 }
 
-impl TestSignal {
-    /// A broadcast that starts with its index page.
+impl Broadcast {
+    /// A broadcaster that has yet to be given a station.
     pub(crate) const fn new() -> Self {
         Self {
+            station: None,
             carousel: Carousel::new(),
             captioner: Captioner::new(),
             time: Time::EPOCH,
         }
     }
 
-    fn send_625(&mut self, cue: &Cue<'_>, wire: &mut Wire<'_>) {
-        let programme = &cue.settings.programme;
+    /// Becomes `station`. If it was another, it leaves that one's page unfinished.
+    #[inline]
+    pub(crate) fn of(&mut self, station: &'static Station) -> &mut Self {
+        if self.station.replace(station) != Some(station) {
+            self.carousel = Carousel::new();
+        }
+        self
+    }
+
+    fn send_625(&mut self, station: &Station, cue: &Cue<'_>, wire: &mut Wire<'_>) {
+        let programme = station.programme.as_ref();
+        let programme = programme.unwrap_or(&cue.settings.programme);
         wire.put(Line::VPS, Service::Vps, &programme.vps());
         wire.put(Line::WSS, Service::Wss, &programme.wss());
 
@@ -66,26 +80,29 @@ impl TestSignal {
         for line in (usual - lines).iter() {
             wire.put(line, Service::Teletext, &teletext::FILLER);
         }
+        let (number, network) = (cue.moment.number, programme.teletext_network);
         self.carousel
-            .send(cue.moment.number, &self.time, programme, lines, wire);
+            .send(&station.pages, network, number, &self.time, lines, wire);
     }
 
-    fn send_525(&mut self, cue: &Cue<'_>, wire: &mut Wire<'_>) {
+    fn send_525(&mut self, station: &Station, cue: &Cue<'_>, wire: &mut Wire<'_>) {
         for field in Field::BOTH {
-            let pair = self.captioner.pair(field, cue.moment.number, &self.time);
+            let (script, number) = (&station.captions, cue.moment.number);
+            let pair = self.captioner.pair(script, field, number, &self.time);
             wire.put(Line::caption(field), Service::Caption, &pair);
         }
     }
 }
 
-impl Source for TestSignal {
+impl Source for Broadcast {
     fn send(&mut self, cue: &Cue<'_>, wire: &mut Wire<'_>) {
+        let Some(station) = self.station else { return };
         if self.time.unix != cue.moment.unix_time {
             self.time = Time::from_unix(cue.moment.unix_time);
         }
         match cue.settings.system() {
-            System::Lines625 => self.send_625(cue, wire),
-            System::Lines525 => self.send_525(cue, wire),
+            System::Lines625 => self.send_625(station, cue, wire),
+            System::Lines525 => self.send_525(station, cue, wire),
         }
     }
 }

@@ -18,13 +18,13 @@ const ROUND: usize = 60;
 const TIME_FRAME: usize = 30;
 const NAME_FRAME: usize = 40;
 
-// libzvbi shows a word once a space follows it.
-const CC1: [&[u8]; 3] = [
-    b"CC1: THIS IS THE TEST SIGNAL ",
-    b"OF THE RUST VBI SLICED CARD. ",
-    b"PLAY A FILE TO SEE YOUR OWN. ",
-];
-const CC3: [&[u8]; 2] = [b"CC3: THE SECOND FIELD HAS ", b"CAPTIONS OF ITS OWN. "];
+/// What a station says on line 21. libzvbi shows a word once a space follows it.
+pub(super) struct Script {
+    /// The network's name.
+    pub(super) name: &'static [u8],
+    /// The captions of CC1 and of CC3, one for each round.
+    pub(super) channels: [&'static [&'static [u8]]; 2],
+}
 
 /// The source of both fields' pairs.
 pub(super) struct Captioner {
@@ -40,7 +40,7 @@ impl Captioner {
     }
 
     /// The two bytes that a field of frame `number` carries.
-    pub(super) fn pair(&mut self, field: Field, number: u64, time: &Time) -> Pair {
+    pub(super) fn pair(&mut self, script: &Script, field: Field, number: u64, time: &Time) -> Pair {
         const TIME_OF_DAY: Pair = [0x07, 0x01];
         const NETWORK_NAME: Pair = [0x05, 0x01];
 
@@ -49,11 +49,16 @@ impl Captioner {
         if frame == TIME_FRAME {
             self.time_of_day = time_of_day(time);
         }
-        let pair = match (field, frame) {
-            (Field::First, _) => roll_up(field, CC1[round % CC1.len()], frame),
-            (_, ..TIME_FRAME) => roll_up(field, CC3[round % CC3.len()], frame),
-            (_, ..NAME_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
-            _ => xds(NETWORK_NAME, b"Test signal\0", frame - NAME_FRAME),
+        let captions = script.channels[field as usize];
+        let caption = round.checked_rem(captions.len()).map(|it| captions[it]);
+        let pair = match (caption, field, frame) {
+            (Some(text), Field::First, _) => roll_up(field, text, frame),
+            (Some(text), _, ..TIME_FRAME) => roll_up(field, text, frame),
+            (None, Field::First, _) => NULL,
+            // Decoders believe a name the second time, and a scanner does not wait for long.
+            (None, _, ..TIME_FRAME) => xds(NETWORK_NAME, script.name, frame),
+            (.., ..NAME_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
+            _ => xds(NETWORK_NAME, script.name, frame - NAME_FRAME),
         };
         pair.map(odd_parity)
     }
@@ -80,13 +85,13 @@ fn roll_up(field: Field, text: &[u8], frame: usize) -> Pair {
     }
 }
 
-/// Pair `index` of an XDS packet with an even number of bytes in `body`.
+/// Pair `index` of an XDS packet.
 fn xds(start: Pair, body: &[u8], index: usize) -> Pair {
     const END: u8 = 0x0f;
 
     match index.checked_sub(1) {
         None => start,
-        Some(index) if 2 * index == body.len() => {
+        Some(index) if index == body.len().div_ceil(2) => {
             let sum = start
                 .iter()
                 .chain(body)

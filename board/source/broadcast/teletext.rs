@@ -41,8 +41,8 @@ const fn put_text(packet: &mut Payload, at: usize, text: &[u8]) {
     }
 }
 
-/// The header of a page, without the [`Clock`].
-pub(super) const fn header(page: PageNumber, control: Control) -> Payload {
+/// The header of a page, with a `title` of at most eight characters and without the [`Clock`].
+pub(super) const fn header(title: &[u8], page: PageNumber, control: Control) -> Payload {
     const HEX: &[u8; 16] = b"0123456789ABCDEF";
 
     let [hundreds, tens, units] = [(page >> 8) as u8, (page >> 4) as u8 & 15, page as u8 & 15];
@@ -58,7 +58,8 @@ pub(super) const fn header(page: PageNumber, control: Control) -> Payload {
         control >> 7,
     ];
 
-    let mut packet = row(page, 0, b"        VBI-TEXT");
+    let mut packet = row(page, 0, b"");
+    put_text(&mut packet, 10, title);
     let mut index = 0;
     while index < nibbles.len() {
         packet[2 + index] = hamming(nibbles[index]);
@@ -107,19 +108,22 @@ impl Clock {
     }
 }
 
-/// Packet 8/30, format 1: the initial page, the network, the date and the time.
-pub(super) fn service_data(network: u16, time: &Time) -> Payload {
-    const TEMPLATE: Payload = {
-        let mut packet = row(0x800, 30, b"                    Test signal");
-        // Format 1, then page 100 with any subcode.
-        let nibbles = [0, 0, 0, 0xf, 0x7 | 0x8, 0xf, 0x3];
-        let mut index = 0;
-        while index < nibbles.len() {
-            packet[2 + index] = hamming(nibbles[index]);
-            index += 1;
-        }
-        packet
-    };
+/// What never changes in a station's packet 8/30: its format, the initial page and the name.
+pub(super) const fn service_template(name: &[u8]) -> Payload {
+    let mut packet = row(0x800, 30, b"");
+    put_text(&mut packet, 22, name);
+    // Format 1, then page 100 with any subcode.
+    let nibbles = [0, 0, 0, 0xf, 0x7 | 0x8, 0xf, 0x3];
+    let mut index = 0;
+    while index < nibbles.len() {
+        packet[2 + index] = hamming(nibbles[index]);
+        index += 1;
+    }
+    packet
+}
+
+/// Packet 8/30, format 1, with the network, the date and the time.
+pub(super) fn service_data(template: &Payload, network: u16, time: &Time) -> Payload {
     /// Bits 0 and 7 are reserved, and set.
     const NO_TIME_OFFSET: u8 = 0x81;
 
@@ -127,7 +131,7 @@ pub(super) fn service_data(network: u16, time: &Time) -> Payload {
     let digits = |value: u64| (((value / 10 % 10 + 1) << 4) | (value % 10 + 1)) as u8;
     let date = time.modified_julian_date();
 
-    let mut packet = TEMPLATE;
+    let mut packet = *template;
     packet[9..11].copy_from_slice(&network.reverse_bits().to_le_bytes());
     packet[11] = NO_TIME_OFFSET;
     packet[12..15].copy_from_slice(&[

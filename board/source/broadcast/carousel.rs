@@ -6,10 +6,8 @@ use super::{
     calendar::Time,
     pages::{
         Page,
-        CAROUSEL,
-        SUBTITLES, //
+        Pages, //
     },
-    programme::Programme,
     teletext::{
         self,
         Clock, //
@@ -57,9 +55,10 @@ impl Carousel {
     /// Fills `lines` of frame `number` with the next packets. Each second starts with packet 8/30.
     pub(super) fn send(
         &mut self,
+        pages: &Pages,
+        network: u16,
         number: u64,
         time: &Time,
-        programme: &Programme,
         lines: LineSet,
         wire: &mut Wire<'_>,
     ) {
@@ -68,7 +67,7 @@ impl Carousel {
         let clock = match self.clock {
             Some((second, clock)) if second == time.unix => clock,
             _ => {
-                let packet = teletext::service_data(programme.teletext_network, time);
+                let packet = teletext::service_data(&pages.service_data, network, time);
                 if let Some(line) = lines.next() {
                     wire.put(line, Service::Teletext, &packet);
                 }
@@ -87,7 +86,7 @@ impl Carousel {
                     row
                 }
                 None => {
-                    let page = self.turn_page(time);
+                    let page = self.turn_page(pages, time);
                     (self.rows, self.erased_at) = (page.rows, now + ERASURE_LINES);
                     header = clock.stamp(&page.header);
                     &header
@@ -98,15 +97,18 @@ impl Carousel {
     }
 
     /// A subtitle goes out once, at the end of a round, as extractors take each copy for a cue.
-    fn turn_page(&mut self, time: &Time) -> &'static Page {
-        if self.next_page == CAROUSEL.len() {
+    fn turn_page(&mut self, pages: &Pages, time: &Time) -> &'static Page {
+        if self.next_page == pages.carousel.len() {
             self.next_page = 0;
             let due = time.unix / SUBTITLE_SECONDS;
             if self.subtitle.replace(due) != Some(due) {
-                return &SUBTITLES[(due % SUBTITLES.len() as u64) as usize];
+                let index = due.checked_rem(pages.subtitles.len() as u64);
+                if let Some(index) = index {
+                    return &pages.subtitles[index as usize];
+                }
             }
         }
         self.next_page += 1;
-        &CAROUSEL[self.next_page - 1]
+        &pages.carousel[self.next_page - 1]
     }
 }

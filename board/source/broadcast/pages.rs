@@ -21,14 +21,25 @@ pub(super) struct Page {
     pub(super) rows: &'static [Payload],
 }
 
-macro_rules! page {
-    ($number:literal, $control:expr, { $($row:literal: $text:expr,)* }) => {
-        Page {
-            header: teletext::header($number, $control),
+/// All that a station sends as Teletext.
+pub(super) struct Pages {
+    /// A page is complete at its magazine's next header, so each magazine ends with the empty page
+    /// FF. That of the subtitles comes first, since they go out between two rounds.
+    pub(super) carousel: &'static [Page],
+    pub(super) subtitles: &'static [Page],
+    pub(super) service_data: Payload,
+}
+
+/// The pages under one title, each with its control bits and its rows.
+macro_rules! pages {
+    ($title:expr, $($number:literal, $control:ident, { $($row:literal: $text:expr,)* })*) => {
+        [$(Page {
+            header: teletext::header($title, $number, $control),
             rows: &[$(teletext::row($number, $row, $text)),*],
-        }
+        }),*]
     };
 }
+pub(super) use pages;
 
 /// One row of mosaics from three rows of pixels, after the control codes in `codes`.
 const fn mosaics(codes: &[u8], pixels: [&[u8]; 3]) -> [u8; 40] {
@@ -80,18 +91,18 @@ const LOGO: [[u8; 40]; 3] = [
     ),
 ];
 
-const RULE: &[u8] = b"\x16,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,";
-const BARS: &[u8] =
+pub(super) const RULE: &[u8] = b"\x16,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,";
+pub(super) const BARS: &[u8] =
     b"\x17\x1d   \x13\x1d   \x16\x1d   \x12\x1d   \x15\x1d   \x11\x1d   \x14\x1d    \x1c";
-const FOOTER: &[u8] = b"\x04\x1d\x07Index 100       Subtitles on\x03888";
+pub(super) const FOOTER: &[u8] = b"\x04\x1d\x07Index 100       Subtitles on\x03888";
 
-const PLAIN: Control = 0;
+const TITLE: &[u8] = b"VBI-TEXT";
+pub(super) const PLAIN: Control = 0;
 
-/// A page is complete at its magazine's next header, so each magazine ends with the empty page FF.
-/// That of the subtitles comes first, since they go out between two rounds.
-pub(super) static CAROUSEL: [Page; 7] = [
-    page!(0x8ff, PLAIN, {}),
-    page!(0x100, PLAIN, {
+static CAROUSEL: [Page; 7] = pages![
+    TITLE,
+    0x8ff, PLAIN, {}
+    0x100, PLAIN, {
         1: &LOGO[0],
         2: &LOGO[1],
         3: &LOGO[2],
@@ -106,8 +117,8 @@ pub(super) static CAROUSEL: [Page; 7] = [
         20: BARS,
         21: BARS,
         23: FOOTER,
-    }),
-    page!(0x101, PLAIN, {
+    }
+    0x101, PLAIN, {
         1: &LOGO[0],
         2: &LOGO[1],
         3: &LOGO[2],
@@ -120,8 +131,8 @@ pub(super) static CAROUSEL: [Page; 7] = [
         15: b"\x02To see a recording of your own here:",
         17: b"\x07    vbi-ctl play FILE.t42",
         23: FOOTER,
-    }),
-    page!(0x102, PLAIN, {
+    }
+    0x102, PLAIN, {
         2: b"\x0d\x03Colours and mosaics",
         5: b"\x01Red\x02Green\x03Yellow\x04Blue",
         6: b"\x05Magenta\x06Cyan\x07White\x08Flashing",
@@ -134,29 +145,36 @@ pub(super) static CAROUSEL: [Page; 7] = [
         16: b"\x15\x1a !\"#$%&'()*+,-./0123456789:;<=>?",
         17: b"\x15\x1a`abcdefghijklmnopqrstuvwxyz{|}~\x7f",
         23: FOOTER,
-    }),
-    page!(0x1ff, PLAIN, {}),
-    page!(0x201, PLAIN, {
+    }
+    0x1ff, PLAIN, {}
+    0x201, PLAIN, {
         2: b"\x0d\x03Character set",
         5: b"\x06The English variant of Latin G0",
         8: b"\x0220\x07 !\"#$%&'()*+,-./0123456789:;<=>?",
         10: b"\x0240\x07@ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_",
         12: b"\x0260\x07`abcdefghijklmnopqrstuvwxyz{|}~\x7f",
         23: FOOTER,
-    }),
-    page!(0x2ff, PLAIN, {}),
+    }
+    0x2ff, PLAIN, {}
 ];
 
-const BOXED: Control = ERASE | SUBTITLE | SUPPRESS_HEADER;
+pub(super) const BOXED: Control = ERASE | SUBTITLE | SUPPRESS_HEADER;
 
-pub(super) static SUBTITLES: [Page; 3] = [
-    page!(0x888, BOXED, {
+static SUBTITLES: [Page; 3] = pages![
+    TITLE,
+    0x888, BOXED, {
         22: b"\x0d     \x0b\x0bThis is the test signal.\x0a\x0a",
-    }),
-    page!(0x888, BOXED, {
+    }
+    0x888, BOXED, {
         22: b"\x0d  \x03\x0b\x0bThese subtitles are on page 888.\x0a\x0a",
-    }),
-    page!(0x888, BOXED, {
+    }
+    0x888, BOXED, {
         22: b"\x0d   \x06\x0b\x0bThey change every two seconds.\x0a\x0a",
-    }),
+    }
 ];
+
+pub(super) const TEST_SIGNAL: Pages = Pages {
+    carousel: &CAROUSEL,
+    subtitles: &SUBTITLES,
+    service_data: teletext::service_template(b"Test signal"),
+};

@@ -36,7 +36,7 @@ impl Label {
     }
 }
 
-/// The settings of the test signal.
+/// What a station is showing, and how it identifies itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Programme {
     /// The picture format, in WSS.

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The waveform of each service, as each converter sees it.
+
+use super::{
+    sampling::{
+        Converter,
+        BLANK,
+        WHITE, //
+    },
+    waveform::{
+        Elements,
+        Shape,
+        Table, //
+    }, //
+};
+use crate::{
+    board::coding,
+    vbi_fmt::{
+        Frame,
+        Line,
+        Payload,
+        Service, //
+    }, //
+};
+
+const SWING: i64 = (WHITE - BLANK) as i64;
+
+/// ETS 300 706: 6.9375 Mbit/s at 66 % of white, with the 13th bit centred on 12.0 µs.
+const TELETEXT: Shape = Shape {
+    converter: Converter::NATIVE,
+    unit: 37,
+    element: 144,
+    edge: 144,
+    start_ns: 10_198,
+    amplitude: SWING * 66 / 100,
+    sine_cycles: 0,
+};
+
+/// ETS 300 231: five million half bits a second, at 500 mV, from 12.5 µs.
+const VPS: Shape = Shape {
+    converter: Converter::NATIVE,
+    unit: 10,
+    element: 54,
+    edge: 54,
+    start_ns: 12_500,
+    amplitude: SWING * 500 / 700,
+    sine_cycles: 0,
+};
+
+/// EN 300 294: the same elements as VPS, from 11.0 µs.
+const WSS: Shape = Shape {
+    start_ns: 11_000,
+    ..VPS
+};
+
+/// CEA-608: 32 bits a line at 50 IRE, with a rise time of 240 ns. The sine starts at 10.5 µs, and
+/// the start bit 8.5 bits later.
+const CAPTION: Shape = Shape {
+    converter: Converter::NATIVE,
+    unit: 32,
+    element: 1716,
+    edge: 352,
+    start_ns: 27_382,
+    amplitude: SWING / 2,
+    sine_cycles: 7,
+};
+
+/// A service's shape, and a quick way to draw it.
+struct Waveform {
+    shape: Shape,
+    draw: fn(&Elements, &mut [u8]),
+}
+
+/// A waveform with a table of this many words and patterns.
+macro_rules! tabled {
+    ($shape:expr, $words:literal, $patterns:literal) => {{
+        static TABLE: Table<$words, $patterns> = Table::new($shape);
+        Waveform {
+            shape: $shape,
+            draw: |elements, samples| TABLE.draw(elements, samples),
+        }
+    }};
+}
+
+/// The waveforms for one converter.
+pub(super) struct Waveforms {
+    teletext: Waveform,
+    vps: Waveform,
+    /// bttv's window ends before line 23.
+    wss: Option<Waveform>,
+    caption: Waveform,
+}
+
+pub(super) static NATIVE: Waveforms = Waveforms {
+    teletext: tabled!(TELETEXT, 18, 16),
+    vps: tabled!(VPS, 27, 16),
+    wss: Some(tabled!(WSS, 27, 16)),
+    caption: tabled!(CAPTION, 180, 4),
+};
+
+// No short period is exact at bttv's rates. These are right to 0.04 %, which over a whole line
+// comes to a ninth of a Teletext bit.
+
+pub(super) static BTTV_PAL: Waveforms = Waveforms {
+    teletext: tabled!(TELETEXT.on(Converter::BTTV_PAL, 36, 184), 23, 16),
+    vps: tabled!(VPS.on(Converter::BTTV_PAL, 53, 376), 47, 8),
+    wss: None,
+    caption: tabled!(CAPTION.on(Converter::BTTV_PAL, 32, 2254), 256, 4),
+};
+
+pub(super) static BTTV_NTSC: Waveforms = Waveforms {
+    teletext: tabled!(TELETEXT.on(Converter::BTTV_NTSC, 31, 128), 16, 16),
+    vps: tabled!(VPS.on(Converter::BTTV_NTSC, 88, 504), 63, 16),
+    wss: None,
+    caption: tabled!(CAPTION.on(Converter::BTTV_NTSC, 32, 1820), 200, 4),
+};
+
+impl Waveforms {
+    #[inline]
+    fn of(&self, wire: &Frame, line: Line) -> Option<(&Waveform, Elements)> {
+        let (service, data) = wire.get(line)?;
+        let waveform = match service {
+            Service::Teletext => &self.teletext,
+            Service::Vps => &self.vps,
+            Service::Wss => self.wss.as_ref()?,
+            Service::Caption => &self.caption,
+        };
+        Some((waveform, elements(service, data, wire)))
+    }
+
+    /// Draws a line of `wire`, in whole words. Returns `None`, and draws nothing, if it is blank.
+    #[inline]
+    pub(super) fn draw(&self, wire: &Frame, line: Line, samples: &mut [u8]) -> Option<()> {
+        let (waveform, elements) = self.of(wire, line)?;
+        (waveform.draw)(&elements, samples);
+        Some(())
+    }
+
+    /// Sample `index` of what [`Self::draw`] must give, worked out with no table.
+    #[inline]
+    pub(super) fn sample(&self, wire: &Frame, line: Line, index: usize) -> Option<u8> {
+        let (waveform, elements) = self.of(wire, line)?;
+        Some(waveform.shape.sample(index, &elements))
+    }
+}
+
+#[inline]
+fn elements(service: Service, data: &Payload, wire: &Frame) -> Elements {
+    match service {
+        Service::Teletext => Elements::new(&[0x55, 0x55, 0x27], data),
+        Service::Vps => Elements::new(
+            &[0x55, 0x55, 0x51, 0x99],
+            &coding::biphase_line(data, &wire.vps_violations),
+        ),
+        Service::Wss => Elements::new(&[], &wss_elements(u16::from_le_bytes([data[0], data[1]]))),
+        Service::Caption => {
+            let with_start_bit = (u32::from_le_bytes([data[0], data[1], 0, 0]) << 1) | 1;
+            Elements::new(&[], &with_start_bit.to_le_bytes())
+        }
+    }
+}
+
+/// The run-in of 29 elements, the start code of 24, and 14 bits of six elements each.
+fn wss_elements(bits: u16) -> [u8; 18] {
+    // The standard writes both with the earliest element on the left.
+    const PREAMBLE: u64 = ((0x1f1c_71c7_u64 << 24) | 0x1e_3c1f).reverse_bits() >> (64 - 53);
+
+    let mut elements = [0; 18];
+    let data = (0..14).rev().fold(0_u128, |later, bit| {
+        let cell = if (bits >> bit) & 1 == 1 {
+            0b000_111
+        } else {
+            0b111_000
+        };
+        (later << 6) | cell
+    });
+    // The preamble's last five elements share a byte with the data.
+    elements[..6].copy_from_slice(&PREAMBLE.to_le_bytes()[..6]);
+    elements[6..].copy_from_slice(&((data << 5) | u128::from(PREAMBLE >> 48)).to_le_bytes()[..12]);
+    elements
+}

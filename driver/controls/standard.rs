@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The standard controls: picture, sound, and those of ivtv's MPEG encoder.
+//!
+//! One that the board cannot follow offers only the value that is true of its stream.
+
+use super::{
+    switch,
+    Effect::{
+        self,
+        *, //
+    }, //
+};
+use crate::{
+    board::{
+        mpeg::{
+            video::BIT_RATES,
+            Options, //
+        },
+        picture::Adjustments, //
+    },
+    v4l2::{
+        bindings::*,
+        control::{
+            Control,
+            MenuItem, //
+        }, //
+    }, //
+};
+use kernel::prelude::CStr;
+
+type Row = (Control, Effect);
+
+const fn knob(id: u32, default: u8) -> Control {
+    Control::integer(id, 0..=255, default as i32)
+}
+
+const fn only_item(id: u32, item: u32) -> Row {
+    (Control::standard_menu(id, &[item], item), Fixed)
+}
+
+const fn only_number(id: u32, value: i32) -> Row {
+    (Control::integer(id, value..=value, value), Fixed)
+}
+
+const PICTURE: Adjustments = Adjustments::NONE;
+const CODING: Options = Options::DEFAULT;
+
+/// The first item of the Layer II menu that the encoder has.
+const AT_192_KBIT: u32 = 9;
+
+pub(super) const PICTURE_AND_SOUND: &[Row] = &[
+    (
+        knob(V4L2_CID_BRIGHTNESS, PICTURE.brightness),
+        Sets(|board, value| board.adjustments.brightness = value as u8),
+    ),
+    (
+        knob(V4L2_CID_CONTRAST, PICTURE.contrast),
+        Sets(|board, value| board.adjustments.contrast = value as u8),
+    ),
+    (
+        knob(V4L2_CID_SATURATION, PICTURE.saturation),
+        Sets(|board, value| board.adjustments.saturation = value as u8),
+    ),
+    (
+        Control::integer(V4L2_CID_HUE, -128..=127, PICTURE.hue as i32),
+        Sets(|board, value| board.adjustments.hue = value as i8),
+    ),
+    (
+        Control::integer(
+            V4L2_CID_AUDIO_VOLUME,
+            0..=0xffff,
+            CODING.audio.volume as i32,
+        ),
+        Sets(|board, value| board.encoding.audio.volume = value as u16),
+    ),
+    (
+        Control::boolean(V4L2_CID_AUDIO_MUTE, false),
+        Sets(|board, on| board.encoding.audio.mutes[0] = on != 0),
+    ),
+];
+
+pub(super) const MPEG: &[Row] = &[
+    // A program stream, without VBI or with ivtv's.
+    only_item(V4L2_CID_MPEG_STREAM_TYPE, 0),
+    (
+        Control::standard_menu(V4L2_CID_MPEG_STREAM_VBI_FMT, &[0, 1], 0),
+        Sets(|board, format| board.embeds_vbi = format != 0),
+    ),
+    (
+        Control::standard_menu(
+            V4L2_CID_MPEG_AUDIO_SAMPLING_FREQ,
+            &[0, 1, 2],
+            CODING.audio.sampling_rate as u32,
+        ),
+        Sets(|board, item| board.encoding.audio.sampling_rate = item as u8),
+    ),
+    (
+        Control::standard_menu(
+            V4L2_CID_MPEG_AUDIO_L2_BITRATE,
+            &[AT_192_KBIT, 10, 11, 12, 13],
+            AT_192_KBIT + CODING.audio.bit_rate as u32,
+        ),
+        Sets(|board, item| board.encoding.audio.bit_rate = (item - AT_192_KBIT) as u8),
+    ),
+    (
+        Control::boolean(V4L2_CID_MPEG_AUDIO_MUTE, false),
+        Sets(|board, on| board.encoding.audio.mutes[1] = on != 0),
+    ),
+    // Layer II in plain stereo, with no emphasis and no CRC.
+    only_item(V4L2_CID_MPEG_AUDIO_ENCODING, 1),
+    only_item(V4L2_CID_MPEG_AUDIO_MODE, 0),
+    only_item(V4L2_CID_MPEG_AUDIO_MODE_EXTENSION, 0),
+    only_item(V4L2_CID_MPEG_AUDIO_EMPHASIS, 0),
+    only_item(V4L2_CID_MPEG_AUDIO_CRC, 0),
+    (
+        Control::standard_menu(
+            V4L2_CID_MPEG_VIDEO_ASPECT,
+            &[0, 1, 2, 3],
+            CODING.video.aspect as u32,
+        ),
+        Sets(|board, item| board.encoding.video.aspect = item as u8),
+    ),
+    (
+        Control::standard_menu(V4L2_CID_MPEG_VIDEO_BITRATE_MODE, &[0, 1], 0),
+        Sets(|board, item| board.encoding.video.is_constant = item != 0),
+    ),
+    (
+        Control::integer(
+            V4L2_CID_MPEG_VIDEO_BITRATE,
+            BIT_RATES,
+            CODING.video.bit_rate as i32,
+        ),
+        Sets(|board, rate| board.encoding.video.bit_rate = rate),
+    ),
+    (
+        Control::integer(
+            V4L2_CID_MPEG_VIDEO_BITRATE_PEAK,
+            BIT_RATES,
+            CODING.video.peak_bit_rate as i32,
+        ),
+        Sets(|board, rate| board.encoding.video.peak_bit_rate = rate),
+    ),
+    (
+        Control::boolean(V4L2_CID_MPEG_VIDEO_GOP_CLOSURE, true),
+        Sets(|board, on| board.encoding.video.closes_groups = on != 0),
+    ),
+    (
+        Control::boolean(V4L2_CID_MPEG_VIDEO_MUTE, false),
+        Sets(|board, on| board.encoding.video.is_muted = on != 0),
+    ),
+    (
+        Control::integer(V4L2_CID_MPEG_VIDEO_MUTE_YUV, 0..=0xff_ffff, 0x00_8080),
+        Sets(|board, colour| {
+            let [_, y, cb, cr] = colour.to_be_bytes();
+            board.encoding.video.mute_colour = [y, cb, cr];
+        }),
+    ),
+    // MPEG-2, in which every frame is an intra picture.
+    only_item(V4L2_CID_MPEG_VIDEO_ENCODING, 1),
+    only_number(V4L2_CID_MPEG_VIDEO_B_FRAMES, 0),
+    only_number(V4L2_CID_MPEG_VIDEO_GOP_SIZE, 1),
+    only_number(V4L2_CID_MPEG_VIDEO_TEMPORAL_DECIMATION, 0),
+];
+
+const MANUAL: [MenuItem; 1] = MenuItem::list([c"Manual"]);
+const OFF: [MenuItem; 1] = MenuItem::list([c"Off"]);
+
+const fn filter_kind(index: u32, name: &'static CStr, item: &'static [MenuItem]) -> Row {
+    let id = V4L2_CID_CODEC_CX2341X_BASE + index;
+    (Control::menu(id, item, 0).named(name), Fixed)
+}
+
+const fn filter_level(index: u32, name: &'static CStr, level: i32) -> Row {
+    let (control, effect) = only_number(V4L2_CID_CODEC_CX2341X_BASE + index, level);
+    (control.named(name), effect)
+}
+
+/// The filters of the cx2341x, all off. VDR's pvrinput sets none of its controls without them.
+pub(super) const CX2341X: &[Row] = &[
+    filter_kind(0, c"Spatial Filter Mode", &MANUAL),
+    filter_level(1, c"Spatial Filter", 0),
+    filter_kind(2, c"Spatial Luma Filter Type", &OFF),
+    filter_kind(3, c"Spatial Chroma Filter Type", &OFF),
+    filter_kind(4, c"Temporal Filter Mode", &MANUAL),
+    filter_level(5, c"Temporal Filter", 0),
+    filter_kind(6, c"Median Filter Type", &OFF),
+    filter_level(7, c"Median Luma Filter Minimum", 0),
+    filter_level(8, c"Median Luma Filter Maximum", 255),
+    filter_level(9, c"Median Chroma Filter Minimum", 0),
+    filter_level(10, c"Median Chroma Filter Maximum", 255),
+    (
+        switch(
+            V4L2_CID_CODEC_CX2341X_BASE + 11,
+            c"Insert Navigation Packets",
+        )
+        .read_only(),
+        Fixed,
+    ),
+];
