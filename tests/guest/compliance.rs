@@ -4,16 +4,15 @@
 
 use crate::prelude::*;
 
-/// The reports on all nodes of a card, which must have no failure and no warning.
-fn check(rig: Rig) -> [String; 4] {
+fn check(rig: Rig) {
     // DMABUFs must come from a video node whose buffers can hold any frame.
     run("modprobe vivid node_types=1 vid_cap_nr=9 num_inputs=1 input_types=2");
 
     let card = &rig.card;
     let reports = [&card.capture, &card.output, &card.sliced, &card.mpeg].map(|node| {
-        let frames = scale(12, 60);
+        let length = ["-s6", "-s60 --stream-all-io"][scale(0, 1) as usize];
         attempt(&format!(
-            "v4l2-compliance -d {} -e /dev/video9 -s{frames}",
+            "v4l2-compliance -d {} -e /dev/video9 {length}",
             node.display()
         ))
         .stdout
@@ -27,7 +26,7 @@ fn check(rig: Rig) -> [String; 4] {
         }
         println!("figure: {}", report.lines().last().unwrap());
     }
-    reports
+    assert_contains(&reports[1], "\tVBI Output (select): Frame #005");
 }
 
 #[test]
