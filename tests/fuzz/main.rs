@@ -5,6 +5,7 @@
 #![no_main]
 
 mod files;
+mod raw;
 
 use std::sync::LazyLock;
 use vbi_core::{
@@ -29,6 +30,7 @@ static TARGET: LazyLock<Target> = LazyLock::new(|| {
         "validation" => Box::new(validation),
         "chip" => Box::new(chip),
         "files" => Box::new(files::any_format),
+        "waveform" => Box::new(raw::waveform),
         other => {
             let format = files::find(other).expect("VBI_FUZZ_TARGET names no target");
             Box::new(move |data| files::one_format(format, data))

@@ -6,9 +6,11 @@ mod command;
 mod fast;
 mod file_formats;
 mod manual;
+mod raw_files;
 mod record;
 mod script;
 mod settings;
+mod tuning;
 
 pub use self::fast::caption_file;
 use crate::prelude::*;

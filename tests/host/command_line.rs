@@ -199,7 +199,7 @@ fn options_that_make_no_sense_are_refused_without_a_card() {
         ("play --background x -- true", "cannot be used with"),
         ("play -- -x.t42", "-x.t42: No such file"),
         ("play -- cat /dev/vbi0", "give a file or --script"),
-        ("record x.vbi", "x.vbi"),
+        ("record x.mp4", "x.mp4"),
     ] {
         refuse(&format!("vbi-ctl {arguments}"), cause);
     }
@@ -210,7 +210,7 @@ fn a_message_spells_out_the_escapes_in_a_name() {
     for arguments in [
         "play NAME",
         "play x NAME",
-        "record NAME.vbi",
+        "record NAME.mp4",
         "-d NAME status",
         "show NAME",
     ] {

@@ -13,6 +13,8 @@ mod mpeg_files;
 mod mpeg_stream;
 mod other_files;
 mod raw;
+mod raw_files;
+mod raw_viewing;
 mod reading;
 mod scc_files;
 mod sliced_files;
@@ -20,6 +22,7 @@ mod subtitle_files;
 mod test_signal;
 mod ts_files;
 mod tti_files;
+mod tuning;
 mod viewing;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -2,6 +2,7 @@
 
 //! What the tests share. Expected values here come from the specifications, not from the driver.
 
+pub mod captures;
 pub mod cues;
 pub mod ffi;
 pub mod mpeg;

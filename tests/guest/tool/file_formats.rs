@@ -30,7 +30,7 @@ fn subtitles_survive_every_format_that_can_be_recorded() {
                 &scratch,
                 &format!(
                     "vbi-ctl play --fast in.srt -- vbi-ctl record {name}
-                     vbi-ctl play --fast --lines 1 {name} -- vbi-ctl record out.srt"
+                     vbi-ctl play --fast --slice --lines 1 {name} -- vbi-ctl record out.srt"
                 ),
             );
             assert_contains(&text(&scratch, "out.srt"), "The first cue");

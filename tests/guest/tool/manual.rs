@@ -47,6 +47,7 @@ fn home(page: &str) -> Scratch {
         &scratch,
         "chmod +x vbit2
          vbi-ctl extract pages ceefax.t42
+         vbi-ctl extract pages tape.vbi
          vbi-ctl extract film.srt film.scc
          vbi-ctl extract film.srt dvb.ts",
     );

@@ -53,7 +53,7 @@ fn a_refused_command_leaves_the_input_of_a_running_recorder() {
         ("x.t42", "other programs are using both"),
         ("x.scc", "cannot change to NTSC"),
         ("no/x.mpg", "cannot create no/x.mpg"),
-        ("x.vbi", "x.vbi"),
+        ("x.mp4", "x.mp4"),
     ] {
         refuse_in(
             &scratch,

@@ -32,7 +32,6 @@ macro_rules! requests {
 }
 
 requests! {
-    pub QUERYCAP = VIDIOC_QUERYCAP(Capability);
     EXPBUF = VIDIOC_EXPBUF(v4l2_exportbuffer);
     CREATE_BUFS = VIDIOC_CREATE_BUFS(v4l2_create_buffers);
     pub ENUMSTD = VIDIOC_ENUMSTD(StandardInfo);

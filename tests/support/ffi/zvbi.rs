@@ -103,3 +103,37 @@ pub fn broadcast_service_data(packet: &[u8]) -> Option<(u32, i64)> {
     };
     decoded.then_some((network, time + i64::from(east)))
 }
+
+/// A raw frame from libzvbi's own simulator, with noise of this amplitude.
+pub fn simulate(format: &VbiFormat, scanning: u32, lines: &[vbi_sliced], noise: u32) -> Vec<u8> {
+    let parameters = vbi_sampling_par {
+        scanning: scanning as c_int,
+        sampling_format: VBI_PIXFMT_YUV420,
+        sampling_rate: format.sampling_rate as c_int,
+        bytes_per_line: format.samples_per_line as c_int,
+        offset: format.offset as c_int,
+        start: format.start,
+        count: format.count.map(|count| count as c_int),
+        synchronous: 1,
+        ..Default::default()
+    };
+    let size = (format.count[0] + format.count[1]) * format.samples_per_line;
+    let mut frame = vec![0; size as usize];
+    let (raw, count) = (frame.as_mut_ptr(), lines.len() as u32);
+    // SAFETY: The frame has the size that the parameters give, and the count is that of the lines.
+    unsafe {
+        let drawn = vbi_raw_vbi_image(
+            raw,
+            size.into(),
+            &parameters,
+            0,
+            0,
+            0,
+            lines.as_ptr(),
+            count,
+        );
+        assert!(drawn != 0);
+        assert!(noise == 0 || vbi_raw_add_noise(raw, &parameters, 0, 5_000_000, noise, 1) != 0);
+    }
+    frame
+}

@@ -2,7 +2,7 @@
 
 //! The command line.
 
-use crate::commands::{Extract, Play, Record, Show, Status};
+use crate::commands::{Extract, Play, Record, Scan, Show, Status, Tune};
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_mangen::{
     roff::{bold, roman, Roff},
@@ -14,6 +14,9 @@ use vbi_ctl::terminal::printable;
 const EXAMPLES: &str = "\
 Examples:
   vbi-ctl show                                   Draw page 100, or the captions
+  vbi-ctl show --raw                             Draw a frame's samples
+  vbi-ctl scan                                   List the stations...
+  vbi-ctl tune 511.25                            ...and tune to one
   vbi-ctl record --frames 10 pvr.mpg             Record as an ivtv card does
   vbi-ctl extract pvr.mpg pvr.t42                Take the Teletext out of that
   vbi-ctl play --fast film.scc -- vbi-ctl show   Play a file to a command
@@ -44,6 +47,10 @@ pub enum Command {
     Show(Show),
     /// Convert a file to another format; needs no card
     Extract(Extract),
+    /// Tune to a frequency or a channel, and select the tuner's input
+    Tune(Tune),
+    /// List the stations that the tuner receives
+    Scan(Scan),
     /// Show the card's nodes, settings and counters
     Status(Status),
     /// Put the card's settings back as they were when it was made

@@ -7,8 +7,10 @@ mod interruption;
 mod play;
 mod record;
 mod reset;
+mod scan;
 mod show;
 mod status;
+mod tune;
 
 use self::interruption::Interruption;
 use anyhow::Result;
@@ -26,8 +28,10 @@ pub use self::{
     play::{play, Play},
     record::{record, Record},
     reset::reset,
+    scan::{scan, Scan},
     show::{show, Show},
     status::{status, Status},
+    tune::{tune, Tune},
 };
 
 /// How long a capture waits for a frame before it looks for a signal or a time-out.

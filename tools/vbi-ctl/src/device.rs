@@ -6,17 +6,22 @@ mod card;
 mod changes;
 mod controls;
 mod node;
+mod raw;
 pub mod released;
 mod services;
 mod stream;
+mod tuner;
 pub mod v4l2;
+mod video;
 
 pub use self::{
-    card::{Card, LOOP, TEST_SIGNAL},
+    card::{Card, LOOP, TEST_SIGNAL, TUNER},
     changes::Changes,
     controls::{ControlInfo, Controls},
     node::Node,
     released as ffi,
     services::describe,
     stream::{Captured, Stream},
+    tuner::Reception,
+    video::VideoFormat,
 };

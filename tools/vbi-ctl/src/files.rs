@@ -46,6 +46,11 @@ pub trait Reader {
     /// the end. Numbers ascend, and those left out are silence. Playing begins at the first.
     fn read(&mut self, frame: &mut Frame, warnings: &mut Warnings) -> Result<Option<u64>>;
 
+    /// The samples of the frame that was read last, if the file has raw frames.
+    fn samples(&self) -> &[u8] {
+        &[]
+    }
+
     /// Why the file had no frame at all.
     fn lack(&self) -> Option<String> {
         None

@@ -4,7 +4,9 @@
 
 pub mod device;
 pub mod files;
+pub mod frequency;
 pub mod placement;
+pub mod raw;
 pub mod subtitles;
 pub mod teletext;
 pub mod terminal;

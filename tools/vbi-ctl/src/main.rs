@@ -18,6 +18,8 @@ fn run(cli: Cli) -> Result<ExitCode> {
         Command::Record(options) => commands::record(card, options),
         Command::Show(options) => commands::show(card, options),
         Command::Extract(options) => commands::extract(options),
+        Command::Tune(options) => commands::tune(&card()?, options),
+        Command::Scan(options) => commands::scan(&card()?, options),
         Command::Status(options) => commands::status(&card()?, options),
         Command::Reset => commands::reset(&card()?),
         Command::Man => Ok(cli::write_man_page(&mut io::stdout())?),

@@ -8,10 +8,11 @@ mod pages;
 pub mod screen;
 mod selection;
 mod signals;
+mod station;
 mod xds;
 
 use self::{captions::Captions, pages::Pages, signals::Signals, xds::Xds};
-pub use self::{screen::Style, selection::Selection};
+pub use self::{screen::Style, selection::Selection, station::Station};
 use anyhow::{Context, Result};
 use vbi_core::vbi_fmt::{Frame, System};
 

@@ -13,6 +13,7 @@ use vbi_ctl::{
     files::{
         formats::scc, is_same_file, FileFormat, InputFile, OutputFile, ReadOptions, WriteOptions,
     },
+    raw::Choice,
     viewer::{export::Folder, Selection},
 };
 
@@ -22,6 +23,8 @@ use vbi_ctl::{
         [default: as in IN]")),
     mut_arg("field2", |arg| arg.help("An .scc file for the second field: written if OUT is \
         .scc, and otherwise read")),
+    mut_arg("geometry", |arg| arg.help("How IN was sampled if it is .vbi, and otherwise how OUT \
+        is to be [default: what IN tells, or bttv]")),
     mut_arg("exact", |arg| arg.help("Neither add 8080 between captions nor leave it out")),
 )]
 pub struct Extract {
@@ -61,7 +64,9 @@ pub fn extract(options: &Extract) -> Result<()> {
     let mut reading = ReadOptions {
         system: format
             .system()
-            .or(page.map(|page: Selection| page.service().system())),
+            .or(page.map(|page: Selection| page.service().system()))
+            .or(options.reading.geometry.and_then(Choice::system)),
+        samples_only: format.geometry.is_some(),
         // What the writer would leave out need not be added.
         exact: options.reading.exact || format.pads_captions,
         ..options.reading.clone()
@@ -85,17 +90,28 @@ pub fn extract(options: &Extract) -> Result<()> {
     let mut input = InputFile::examine(&options.from, &reading)?;
     warn(&input.name, input.warnings.clone());
     (writing.system, writing.rate) = (input.system, input.rate);
+    // Raw frames are copied, since slicing and drawing them would lose what they were kept for.
+    let copied = input.geometry.filter(|_| reading.samples_only);
+    if reading.samples_only && copied.is_none() {
+        writing.geometry = reading.geometry;
+    }
     writing.interrupted = catch_interruption()?;
     input.options.interrupted = Arc::clone(&writing.interrupted);
 
     let mut output = OutputFile::create(&options.to, format, &writing)?;
-    let frames = copy(&mut input, |number, frame| output.write(number, frame))?;
+    let frames = copy(&mut input, |number, frame, samples| match copied {
+        Some(geometry) => output.write_native(samples, geometry.has_signal(samples)),
+        None => output.write(number, frame),
+    })?;
     let written = output.finish()?;
     warn(&to, written.warnings);
-    say(format_args!(
-        "{to}: {} {} from {frames} frames",
-        written.count, format.unit
-    ));
+    match copied {
+        Some(geometry) => say(format_args!("{to}: {frames} frames of {}", geometry.name)),
+        None => say(format_args!(
+            "{to}: {} {} from {frames} frames",
+            written.count, format.unit
+        )),
+    }
     Ok(())
 }
 
@@ -109,7 +125,7 @@ fn extract_pages(options: &Extract) -> Result<()> {
     input.options.interrupted = catch_interruption()?;
 
     let mut folder = Folder::new(&options.to, options.reveal)?;
-    let frames = copy(&mut input, |number, frame| {
+    let frames = copy(&mut input, |number, frame, _| {
         folder.write(number, frame);
         Ok(())
     })?;
@@ -119,8 +135,11 @@ fn extract_pages(options: &Extract) -> Result<()> {
     Ok(())
 }
 
-/// Passes every frame to `store`, and returns how many there were.
-fn copy(input: &mut InputFile, mut store: impl FnMut(u64, &Frame) -> Result<()>) -> Result<u64> {
+/// Passes every frame to `store`, with its samples if it has any, and returns how many there were.
+fn copy(
+    input: &mut InputFile,
+    mut store: impl FnMut(u64, &Frame, &[u8]) -> Result<()>,
+) -> Result<u64> {
     let bar = progress(input.name.clone(), input.size, "{bytes}")?;
     let mut frames = input.frames()?;
     let (mut frame, mut count) = (Frame::new(), 0);
@@ -132,7 +151,7 @@ fn copy(input: &mut InputFile, mut store: impl FnMut(u64, &Frame) -> Result<()>)
             "interrupted"
         );
         let Some(number) = number else { break };
-        store(number, &frame)?;
+        store(number, &frame, frames.samples())?;
         if count % 64 == 0 {
             bar.set_position(frames.bytes_read());
         }

@@ -7,17 +7,21 @@ mod child;
 mod feed;
 mod labels;
 mod player;
+mod raw;
 mod script;
 mod transmitter;
 
-use self::{feed::Feed, labels::Labels, player::Player, script::Script, transmitter::Transmitter};
+use self::{
+    feed::Feed, labels::Labels, player::Player, raw::Route, script::Script,
+    transmitter::Transmitter,
+};
 use super::{warn, Interruption};
 use anyhow::{ensure, Context, Result};
 use std::{ffi::OsString, path::PathBuf, process::ExitCode};
 use vbi_core::vbi_fmt::{Offer, Service, ServiceLines, System};
 use vbi_ctl::{
     device::{
-        v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
+        v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_OUTPUT},
         Card, Changes, Controls, Node, LOOP, TEST_SIGNAL,
     },
     files::{InputFile, ReadOptions},
@@ -37,6 +41,10 @@ pub struct Play {
     /// Send each frame as soon as the programs that capture have room for it
     #[arg(long)]
     fast: bool,
+
+    /// Slice a .vbi file and send its data, which every node gets, in place of its samples
+    #[arg(long)]
+    slice: bool,
 
     /// Change controls at exact frames, by lines such as `25 signal_loss=on for 10`
     #[arg(long, value_name = "FILE")]
@@ -74,6 +82,7 @@ pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<
     let reading = ReadOptions {
         system: present.map(|standard| standard.system()),
         repeat: options.repeat,
+        samples_only: !options.slice,
         live: true,
         interrupted: interruption.flag.clone(),
         ..options.reading.clone()
@@ -122,18 +131,30 @@ fn broadcast(
         "--vps and --wss go beside a file; the test signal has controls for them"
     );
 
+    let route = file.as_ref().and_then(Route::of);
+    ensure!(
+        route.is_none() || labels.lines().is_empty(),
+        "--vps and --wss cannot go into raw frames; add --slice"
+    );
+
     // Declared before all that has buffers, since formats can go back only when those are gone.
     let mut changes = Changes::to(card)?;
-    if let Some(file) = &file {
-        changes.require_system(system).context(file.name.clone())?;
-        prepare_capture(file, system, options, &controls.node, &mut changes)?;
-    }
-    let output = card.take_output()?;
-    // The lines that are needed change with each reader, but the format cannot while playing.
-    changes.set_services(SLICED_VBI_OUTPUT, &Offer::output(system).capabilities())?;
+    let (output, kind) = match (&file, route) {
+        (Some(file), Some(route)) => (route.prepare(card, &file.name, &mut changes)?, VBI_OUTPUT),
+        _ => {
+            if let Some(file) = &file {
+                changes.require_system(system).context(file.name.clone())?;
+                prepare_capture(file, system, options, &controls.node, &mut changes)?;
+            }
+            (
+                take_sliced_output(card, system, &mut changes)?,
+                SLICED_VBI_OUTPUT,
+            )
+        }
+    };
 
     let is_live = file.as_ref().is_some_and(InputFile::is_pipe);
-    let transmitter = Transmitter::new(output, system, labels, is_live, &controls)?;
+    let transmitter = Transmitter::new(output, kind, system, labels, is_live, &controls)?;
     let player = Player {
         settings: Changes::to(card)?,
         transmitter,
@@ -151,6 +172,13 @@ fn broadcast(
         changes.keep();
     }
     played
+}
+
+fn take_sliced_output(card: &Card, system: System, changes: &mut Changes) -> Result<Node> {
+    let output = card.take_output()?;
+    // The lines that are needed change with each reader, but the format cannot while playing.
+    changes.set_services(SLICED_VBI_OUTPUT, &Offer::output(system).capabilities())?;
+    Ok(output)
 }
 
 /// Sees to it that the card can capture what the file has.

@@ -8,8 +8,12 @@ use memchr::memmem;
 use std::{path::PathBuf, time::Duration};
 use vbi_core::vbi_fmt::packet::Packet;
 use vbi_ctl::{
-    device::{v4l2, Card, Changes, Controls, Stream, LOOP, TEST_SIGNAL},
-    files::{formats::sliced, FileFormat, Native, OutputFile, WriteOptions},
+    device::{v4l2, Card, Changes, Controls, Node, Stream, LOOP, TEST_SIGNAL, TUNER},
+    files::{
+        formats::{sliced, vbi},
+        is_standard_stream, FileFormat, Native, OutputFile, WriteOptions,
+    },
+    raw::Geometry,
 };
 
 #[derive(clap::Args)]
@@ -37,16 +41,32 @@ enum Input {
     Test = TEST_SIGNAL,
     /// The card's output
     Loop = LOOP,
+    /// The station that the card is tuned to
+    #[value(aliases = ["television", "tv"])]
+    Tuner = TUNER,
 }
 
 pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Result<()> {
     let name = options.file.display().to_string();
-    let format = FileFormat::for_output(&options.file)?.unwrap_or(&sliced::FORMAT);
+    let format = match (
+        FileFormat::for_output(&options.file)?,
+        options.writing.geometry,
+    ) {
+        (_, Some(_)) if is_standard_stream(&options.file) => &vbi::FORMAT,
+        (Some(named), _) => named,
+        (None, Some(_)) => &vbi::FORMAT,
+        (None, None) => &sliced::FORMAT,
+    };
     let card = find_card()?;
     let controls = Controls::of(&card)?;
-    let system = format
-        .system()
-        .unwrap_or(controls.node.standard()?.system());
+    let present = controls.node.standard()?;
+    let geometry = match (format.native, options.writing.geometry) {
+        (Some(Native::Raw), Some(choice)) => Some(choice.on_card(present)?),
+        (Some(Native::Raw), None) => Some(Node::open(&card.capture)?.geometry(v4l2::VBI_CAPTURE)?),
+        _ => None,
+    };
+    let system = format.system().or(geometry.map(Geometry::system));
+    let system = system.unwrap_or(present.system());
 
     let interruption = Interruption::default();
     let writing = WriteOptions {
@@ -59,16 +79,20 @@ pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Res
     interruption.catch()?;
 
     let mut changes = Changes::to(&card)?;
-    changes.require_system(system)?;
+    match geometry {
+        Some(geometry) => changes.require_standard_of(geometry)?,
+        None => changes.require_system(system)?,
+    }
     let held = format
         .holds
         .iter()
         .filter(|service| service.system() == system);
-    if let [&only] = held.collect::<Vec<_>>()[..] {
+    if let ([&only], None) = (&held.collect::<Vec<_>>()[..], geometry) {
         controls.node.require_capture_of(only)?;
     }
-    let stream = match format.native {
-        Some(Native::Mpeg) => card.reserve_mpeg(&mut changes, &controls)?,
+    let stream = match (format.native, geometry) {
+        (_, Some(geometry)) => card.reserve_raw(Some((geometry, &mut changes)))?,
+        (Some(Native::Mpeg), _) => card.reserve_mpeg(&mut changes, &controls)?,
         _ => card.reserve_capture()?,
     };
     // Last, since another recorder would feel it even if it were taken back.
@@ -84,10 +108,15 @@ pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Res
         options,
         &interruption,
         &mut watch,
-        |number, bytes| match format.native {
-            Some(Native::Sliced) => out.write_native(bytes, Packet::all(bytes).any(|p| p.id != 0)),
-            Some(Native::Mpeg) => out.write_native(bytes, embeds_data(bytes)),
-            None => out.write(number, &sliced::to_frame(bytes)),
+        |number, bytes| match (format.native, geometry) {
+            (_, Some(geometry)) => {
+                // The file is what `read()` gives, and a mapped buffer lacks bttv's counter.
+                geometry.set_counter(bytes, number as u32);
+                out.write_native(bytes, geometry.has_signal(bytes))
+            }
+            (Some(Native::Mpeg), _) => out.write_native(bytes, embeds_data(bytes)),
+            (Some(_), _) => out.write_native(bytes, Packet::all(bytes).any(|p| p.id != 0)),
+            (None, _) => out.write(number, &sliced::to_frame(bytes)),
         },
     )?;
     drop(stream);
@@ -139,7 +168,7 @@ impl Tally {
         options: &Record,
         interruption: &Interruption,
         watch: &mut Watch,
-        mut store: impl FnMut(u64, &[u8]) -> Result<()>,
+        mut store: impl FnMut(u64, &mut [u8]) -> Result<()>,
     ) -> Result<Result<()>> {
         const FRAMES_A_LOOK: u64 = 32;
 
@@ -149,7 +178,7 @@ impl Tally {
         while options.frames != Some(self.recorded) && stragglers != 0 {
             let is_stopping = interruption.has_come();
             stragglers -= usize::from(is_stopping);
-            let frame = match stream.next_within(if is_stopping {
+            let mut frame = match stream.next_within(if is_stopping {
                 Duration::ZERO
             } else {
                 PATIENCE
@@ -165,7 +194,7 @@ impl Tally {
 
             let expected = self.recorded + self.lost;
             self.lost += u64::from(frame.sequence.wrapping_sub(expected as u32));
-            store(self.recorded + self.lost, &frame.bytes)?;
+            store(self.recorded + self.lost, &mut frame.bytes)?;
             self.recorded += 1;
             self.flagged += u64::from(frame.error);
             if self.recorded % FRAMES_A_LOOK == 0 {
@@ -214,8 +243,13 @@ impl<'a> Watch<'a> {
 
     fn input(&self) -> Result<String> {
         let node = &self.controls.node;
-        let input = node.inputs().nth(node.input()? as usize);
-        Ok(v4l2::text(&input.context("the input has no name")?.name))
+        let index = node.input()?;
+        let input = node.inputs().nth(index as usize);
+        let name = v4l2::text(&input.context("the input has no name")?.name);
+        Ok(match index {
+            TUNER => format!("{name} at {}", node.frequency()?),
+            _ => name,
+        })
     }
 
     fn look(&mut self, recorded: u64) -> Result<()> {

@@ -3,36 +3,56 @@
 //! `vbi-ctl reset`.
 
 use anyhow::{Context, Result};
-use vbi_core::vbi_fmt::ServiceLines;
-use vbi_ctl::device::{
-    v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
-    Card, Controls, TEST_SIGNAL,
+use vbi_core::vbi_fmt::{ServiceLines, Standard};
+use vbi_ctl::{
+    device::{
+        v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE, VBI_OUTPUT},
+        Card, Changes, Controls, Node,
+    },
+    frequency::Frequency,
 };
 
 /// What a program in the way can refuse comes first, so a failure changes nothing.
 pub fn reset(card: &Card) -> Result<()> {
-    const IN_USE: &str = "cannot reset the card while another program captures from it";
-
     let output = card.take_output()?;
     let controls = Controls::of(card)?;
-    let capture = &controls.node;
+    let mut changes = Changes::to(card)?;
+    reset_formats(card, &controls, &output, &mut changes)
+        .context("cannot reset the card while another program captures from it")?;
+    changes.keep_all();
 
-    let standard = controls.get("initial_standard")? as u64;
-    if capture.standard()?.ids() != standard {
-        capture.ioctl(v4l2::S_STD, standard).context(IN_USE)?;
-    }
-    let usual = ServiceLines::usual(capture.standard()?.system());
-    for (node, kind) in [(capture, SLICED_VBI_CAPTURE), (&output, SLICED_VBI_OUTPUT)] {
-        if node.services(kind)? != usual {
-            node.set_services(kind, &usual).context(IN_USE)?;
-        }
-    }
-
-    capture.set_input(TEST_SIGNAL)?;
+    let node = &controls.node;
+    node.set_input(controls.get("initial_input")? as u32)?;
+    node.set_frequency(Frequency(controls.get("initial_frequency")? as u32))?;
     for control in controls.all.iter().filter(|control| control.is_setting()) {
-        if capture.value(control)? != control.default {
+        if node.value(control)? != control.default {
             controls.set(&control.key(), control.default)?;
         }
     }
+    Ok(())
+}
+
+fn reset_formats(
+    card: &Card,
+    controls: &Controls,
+    output: &Node,
+    changes: &mut Changes,
+) -> Result<()> {
+    let standard = Standard::from_ids(controls.get("initial_standard")? as u64);
+    let standard = standard.context("the card started with no analogue standard")?;
+    changes.set_standard(standard)?;
+
+    let capture = Node::open(&card.capture)?;
+    for (node, kind) in [(&capture, VBI_CAPTURE), (output, VBI_OUTPUT)] {
+        let usual = node.usual_geometry(kind)?;
+        if node.geometry(kind)? != usual {
+            changes.set_geometry(node, kind, usual)?;
+        }
+    }
+    let usual = ServiceLines::usual(standard.system());
+    changes.set_services(SLICED_VBI_CAPTURE, &usual)?;
+    changes.set_video_format(Node::open(&card.mpeg)?.usual_video_format()?)?;
+    // Even if they are the same, since this also makes the output sliced.
+    output.set_services(SLICED_VBI_OUTPUT, &usual)?;
     Ok(())
 }

@@ -2,6 +2,8 @@
 
 //! `vbi-ctl show`.
 
+mod raw;
+
 use super::{catch_interruption, warn, PATIENCE};
 use anyhow::{bail, ensure, Context, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -15,7 +17,7 @@ use std::{
 };
 use vbi_core::vbi_fmt::{Field, Frame, Line, LineSet, Service, System};
 use vbi_ctl::{
-    device::{v4l2, Card, Node},
+    device::{v4l2, Card, Node, LOOP},
     files::{self, formats::sliced, InputFile, ReadOptions},
     viewer::{Selection, Style, Viewer},
 };
@@ -44,7 +46,15 @@ pub struct Show {
     #[arg(long)]
     reveal: bool,
 
-    /// Also save the Teletext page as a picture
+    /// Draw the samples of a frame's lines, as an oscilloscope does
+    #[arg(long)]
+    raw: bool,
+
+    /// Draw only this line, and larger, such as 21 or 320
+    #[arg(long, value_name = "N", requires = "raw")]
+    line: Option<u32>,
+
+    /// Also save the Teletext page, or the raw lines, as a picture
     #[arg(long, value_name = "FILE")]
     png: Option<PathBuf>,
 
@@ -78,6 +88,24 @@ pub fn show(card: impl FnOnce() -> Result<Card>, options: &Show) -> Result<()> {
             Subject::File(path) => file.replace(path).is_some(),
         };
         ensure!(!is_second, "name at most one page and one file");
+    }
+
+    if let (Some(path), Some(picture)) = (file, &options.png) {
+        let name = picture.display();
+        ensure!(
+            !files::is_same_file(path, picture),
+            "{name} is the file to be read"
+        );
+    }
+    if options.raw {
+        ensure!(
+            selection.is_none(),
+            "--raw draws lines, not a page or a channel; --line chooses one"
+        );
+        return match file {
+            Some(path) => raw::watch_file(path, options),
+            None => raw::watch_card(&card()?, options),
+        };
     }
 
     let style = Style {
@@ -120,11 +148,14 @@ impl Television<'_> {
             true => Arc::default(),
             false => catch_interruption()?,
         };
+        let mut has_data = false;
         while !self.is_out_of_time() && !interrupted.load(Ordering::Relaxed) {
             let frame = stream.next_within(PATIENCE);
             let frame = frame.with_context(|| format!("cannot read {}", node.path.display()))?;
             if let Some(frame) = frame {
-                (self.viewer).receive(frame.sequence.into(), &sliced::to_frame(&frame.bytes));
+                let data = sliced::to_frame(&frame.bytes);
+                has_data |= !data.lines().is_empty();
+                self.viewer.receive(frame.sequence.into(), &data);
             }
             if self.draw()? {
                 return Ok(());
@@ -136,6 +167,9 @@ impl Television<'_> {
             false => "before the interruption".into(),
         };
         match self.conclude(system, &when)? {
+            Some(lack) if !has_data && hidden.is_empty() && node.input()? == LOOP => {
+                bail!("{lack}; if a .vbi file is playing, use `show --raw` or `play --slice`")
+            }
             Some(lack) => bail!("{lack}{hidden}"),
             None => Ok(()),
         }
@@ -147,13 +181,6 @@ impl Television<'_> {
             live: self.redraws,
             ..self.options.reading.clone()
         };
-        if let Some(picture) = &self.options.png {
-            let name = picture.display();
-            ensure!(
-                !files::is_same_file(path, picture),
-                "{name} is the file to be read"
-            );
-        }
         let mut file = InputFile::examine(path, &options)?;
         warn(&file.name, file.warnings.clone());
         let system = file.system.or(options.system).unwrap_or(System::Lines625);

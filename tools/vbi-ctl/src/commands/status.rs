@@ -6,10 +6,14 @@ use anyhow::{Context, Result};
 use serde_json::{json, Map, Value};
 use std::io::{self, Write};
 use vbi_core::vbi_fmt::{Field, Service, ServiceLines, Standard};
-use vbi_ctl::device::{
-    describe,
-    v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
-    Card, ControlInfo, Controls, Node,
+use vbi_ctl::{
+    device::{
+        describe,
+        v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE},
+        Card, ControlInfo, Controls, Node, VideoFormat,
+    },
+    frequency::Frequency,
+    raw::Geometry,
 };
 use vbi_sys::v4l2::V4L2_IN_ST_NO_SIGNAL;
 
@@ -22,9 +26,14 @@ pub struct Status {
 
 struct Report<'a> {
     card: &'a Card,
+    model: &'static str,
     standard: Standard,
     input: String,
     has_signal: bool,
+    frequency: Frequency,
+    is_tuned: bool,
+    geometry: &'static Geometry,
+    video: VideoFormat,
     captured: ServiceLines,
     sent: ServiceLines,
     controls: Vec<(ControlInfo, i64)>,
@@ -37,9 +46,14 @@ pub fn status(card: &Card, options: &Status) -> Result<()> {
     let read = |control| node.value(&control).map(|value| (control, value));
     let report = Report {
         card,
+        model: model(&node)?,
         standard: node.standard()?,
         input: v4l2::text(&input.name),
         has_signal: input.status & V4L2_IN_ST_NO_SIGNAL == 0,
+        frequency: node.frequency()?,
+        is_tuned: node.reception()?.has_signal,
+        geometry: Node::open(&card.capture)?.geometry(VBI_CAPTURE)?,
+        video: Node::open(&card.mpeg)?.video_format()?,
         captured: node.services(SLICED_VBI_CAPTURE)?,
         sent: Node::open(&card.output)?.services(SLICED_VBI_OUTPUT)?,
         controls: all.into_iter().map(read).collect::<io::Result<_>>()?,
@@ -55,12 +69,24 @@ pub fn status(card: &Card, options: &Status) -> Result<()> {
     Ok(())
 }
 
+/// A card tells its model only by the driver that it stands in for.
+fn model(node: &Node) -> Result<&'static str> {
+    let driver = v4l2::text(&node.ioctl(v4l2::QUERYCAP, Default::default())?.driver);
+    Ok(match driver.as_str() {
+        "ivtv" => "pvr150",
+        "bttv" => "bt878",
+        _ => "virtual",
+    })
+}
+
 impl Report<'_> {
     fn rows(&self) -> Vec<(&str, String)> {
         let (card, standard) = (self.card, self.standard);
         let signal = if self.has_signal { "" } else { " (no signal)" };
+        let station = if self.is_tuned { "" } else { ", no signal" };
         let mut rows = vec![
             ("Card", card.name.clone()),
+            ("Model", self.model.into()),
             ("Capture node", card.capture.display().to_string()),
             ("Output node", card.output.display().to_string()),
             ("Sliced node", card.sliced.display().to_string()),
@@ -72,6 +98,12 @@ impl Report<'_> {
             ("Input", format!("{}{signal}", self.input)),
             ("Captured services", describe(&self.captured)),
             ("Output services", describe(&self.sent)),
+            (
+                "Tuner",
+                self.frequency.describe(standard.system()) + station,
+            ),
+            ("Raw capture", self.geometry.name.into()),
+            ("Video", self.video.describe()),
         ];
         let controls = self.controls.iter();
         rows.extend(controls.map(|(control, value)| (&*control.name, in_words(control, *value))));
@@ -89,6 +121,7 @@ impl Report<'_> {
         });
         json!({
             "card": self.card.name,
+            "model": self.model,
             "nodes": {
                 "capture": self.card.capture,
                 "output": self.card.output,
@@ -99,6 +132,13 @@ impl Report<'_> {
             "lines": self.standard.system().lines(),
             "input": self.input,
             "signal": self.has_signal,
+            "tuner": {
+                "mhz": self.frequency.megahertz(),
+                "channel": self.frequency.channel(self.standard.system()),
+                "signal": self.is_tuned,
+            },
+            "raw_capture": self.geometry.name,
+            "video": self.video.describe(),
             "captured_services": services_json(&self.captured),
             "output_services": services_json(&self.sent),
             "controls": controls.collect::<Map<_, _>>(),
@@ -117,6 +157,7 @@ fn in_words(control: &ControlInfo, value: i64) -> String {
         }
         ("hold_at_frame", -1) => "none".into(),
         ("test_signal_clock", 0) => "time of day".into(),
+        ("initial_frequency", _) => Frequency(value as u32).to_string(),
         ("initial_standard", _) => Standard::from_ids(value as u64)
             .map_or("none", Standard::name)
             .into(),

@@ -3,10 +3,11 @@
 //! Finding a card's nodes, through sysfs, so that no other device is opened.
 
 use super::{v4l2, Changes, Controls, Node, Stream};
+use crate::raw::Geometry;
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use std::{
     collections::BTreeMap,
-    fs,
+    fs, io,
     os::unix::fs::{FileTypeExt, MetadataExt},
     path::{Path, PathBuf},
     thread,
@@ -19,6 +20,7 @@ const DRIVER: &str = "rust_vbi_sliced";
 /// The inputs.
 pub const TEST_SIGNAL: u32 = 0;
 pub const LOOP: u32 = 1;
+pub const TUNER: u32 = 2;
 
 /// Over a second of frames, so that a slow disk loses none.
 const CAPTURE_BUFFERS: u32 = 32;
@@ -111,14 +113,22 @@ impl Card {
         )
     }
 
+    /// Gets buffers for raw capture, in the node's present geometry unless one is `wanted`.
+    pub fn reserve_raw(&self, wanted: Option<(&Geometry, &mut Changes)>) -> Result<Stream> {
+        let node = Node::open(&self.capture)?;
+        if let Some((geometry, changes)) = wanted {
+            changes.set_geometry(&node, v4l2::VBI_CAPTURE, geometry)?;
+        }
+        Stream::new(node, v4l2::VBI_CAPTURE, CAPTURE_BUFFERS)
+            .with_context(|| format!("cannot capture from {}", self.capture.display()))
+    }
+
     /// Gets buffers for MPEG, and has the VBI data embedded in it.
     pub fn reserve_mpeg(&self, changes: &mut Changes, controls: &Controls) -> Result<Stream> {
-        let stream = Stream::new(
-            Node::open(&self.mpeg)?,
-            v4l2::VIDEO_CAPTURE,
-            CAPTURE_BUFFERS,
-        )
-        .with_context(|| format!("cannot capture from {}", self.mpeg.display()))?;
+        let node = Node::open(&self.mpeg)?;
+        changes.set_video_format(node.mpeg_format()?)?;
+        let stream = Stream::new(node, v4l2::VIDEO_CAPTURE, CAPTURE_BUFFERS)
+            .with_context(|| format!("cannot capture from {}", self.mpeg.display()))?;
         let embedding = controls.find("stream_vbi_format")?;
         changes.set_control(embedding, V4L2_MPEG_STREAM_VBI_FMT_IVTV.into())?;
         Ok(stream)
@@ -128,9 +138,14 @@ impl Card {
     pub fn take_output(&self) -> Result<Node> {
         let output = Node::open(&self.output)?;
         let start = Instant::now();
-        // Asking for no buffers fails if another program has some.
-        while let Err(error) = output.request_buffers(v4l2::SLICED_VBI_OUTPUT, v4l2::MEMORY_MMAP, 0)
-        {
+        // Asking for no buffers fails if another program has some. The node takes only its
+        // present type, which that program may have made raw.
+        let ask = |kind| output.request_buffers(kind, v4l2::MEMORY_MMAP, 0);
+        let or_raw = |error: io::Error| match error.raw_os_error() {
+            Some(libc::EINVAL) => ask(v4l2::VBI_OUTPUT),
+            _ => Err(error),
+        };
+        while let Err(error) = ask(v4l2::SLICED_VBI_OUTPUT).or_else(or_raw) {
             let path = self.output.display();
             if error.raw_os_error() != Some(libc::EBUSY) {
                 return Err(error).with_context(|| format!("cannot use {path}"));

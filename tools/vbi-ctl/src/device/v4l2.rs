@@ -55,6 +55,7 @@ macro_rules! requests {
 }
 
 requests! {
+    QUERYCAP = VIDIOC_QUERYCAP(v4l2_capability);
     REQBUFS = VIDIOC_REQBUFS(v4l2_requestbuffers);
     QUERYBUF = VIDIOC_QUERYBUF(Buffer);
     QBUF = VIDIOC_QBUF(Buffer);

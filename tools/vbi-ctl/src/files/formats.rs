@@ -11,10 +11,12 @@ pub mod srt;
 pub mod t42;
 pub mod ts;
 pub mod tti;
+pub mod vbi;
 pub mod vtt;
 pub mod zvbi_stream;
 
 use super::{is_standard_stream, Input, ReadOptions, Reader, WriteOptions, Writer};
+use crate::raw::{Choice, Evidence, Geometry};
 use anyhow::{bail, Result};
 use std::path::Path;
 use vbi_core::vbi_fmt::{Service, System};
@@ -30,6 +32,7 @@ pub static ALL: &[&FileFormat] = &[
     &ts::FORMAT,
     &ts::M2TS,
     &sliced::FORMAT,
+    &vbi::FORMAT,
     &mpeg::FORMAT,
     &t42::FORMAT,
 ];
@@ -37,11 +40,12 @@ pub static ALL: &[&FileFormat] = &[
 /// Extensions that promise something that no row has.
 const FOREIGN: &[&str] = &[
     "ass", "avi", "cap", "dfxp", "json", "mkv", "mov", "mp4", "mxf", "png", "ssa", "stl", "sub",
-    "ttml", "txt", "vbi", "xml",
+    "ttml", "txt", "xml",
 ];
 
 type Read = for<'a> fn(Input<'a>, &ReadOptions) -> Result<Box<dyn Reader + 'a>>;
 type ReadFolder = fn(&Path, &ReadOptions) -> Result<Box<dyn Reader>>;
+type Settle = fn(Evidence<'_>, Option<Choice>) -> Result<&'static Geometry>;
 type Write = fn(&WriteOptions) -> Result<Box<dyn Writer>>;
 
 /// A node whose bytes are a file of some format as they stand.
@@ -49,6 +53,7 @@ type Write = fn(&WriteOptions) -> Result<Box<dyn Writer>>;
 pub enum Native {
     Sliced,
     Mpeg,
+    Raw,
 }
 
 pub struct FileFormat {
@@ -58,6 +63,10 @@ pub struct FileFormat {
     pub holds: &'static [Service],
     /// Whether a file that starts with these bytes is of this format.
     pub recognise: fn(&[u8]) -> bool,
+    /// Whether it may be, though that is not plain.
+    pub resembles: fn(&[u8]) -> bool,
+    /// How a file's lines were sampled, if the format has raw frames.
+    pub geometry: Option<Settle>,
     pub read: Read,
     pub read_folder: Option<ReadFolder>,
     pub write: Option<Write>,
@@ -79,6 +88,8 @@ impl FileFormat {
         extensions: &[],
         holds: &Service::ALL,
         recognise: |_| false,
+        resembles: |_| false,
+        geometry: None,
         read: |_, _| bail!("this format cannot be read"),
         read_folder: None,
         write: None,
@@ -98,9 +109,19 @@ impl FileFormat {
     /// The format of a file that starts with `head`. The name decides, unless the content is
     /// plainly another format's.
     pub fn of_input(path: &Path, head: &[u8]) -> Option<&'static Self> {
-        let named = Self::by_name(path);
-        let mut formats = named.into_iter().chain(ALL.iter().copied());
-        formats.find(|format| (format.recognise)(head)).or(named)
+        Self::of_content(Self::by_name(path), head)
+    }
+
+    /// Likewise, for a file that is said to be `named`.
+    pub(super) fn of_content(named: Option<&'static Self>, head: &[u8]) -> Option<&'static Self> {
+        let all = || ALL.iter().copied();
+        let is_plain = |format: &&Self| (format.recognise)(head);
+        let is_possible = |format: &&Self| (format.resembles)(head);
+        named
+            .filter(|format| is_possible(format) || is_plain(format))
+            .or_else(|| all().find(is_plain))
+            .or(named)
+            .or_else(|| all().find(is_possible))
     }
 
     /// The format that a file of this name must have, or `None` if the name does not say.

@@ -153,6 +153,11 @@ impl Frames {
         Ok(first)
     }
 
+    /// The samples of the frame that [`Self::next`] gave last, if the file has raw frames.
+    pub fn samples(&self) -> &[u8] {
+        self.tracks[0].reader.samples()
+    }
+
     /// How much of the file has been read.
     pub fn bytes_read(&self) -> u64 {
         self.position.get()

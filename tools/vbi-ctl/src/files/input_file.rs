@@ -3,7 +3,7 @@
 //! Telling what a file holds, before anything is done with it.
 
 use super::{
-    formats::{self, either, scc, t42},
+    formats::{self, either, scc, t42, vbi},
     frames::Track,
     input::HEAD_SIZE,
     is_standard_stream,
@@ -12,6 +12,7 @@ use super::{
     time::Clock,
     FileFormat, Frames, Input, Rate, ReadOptions,
 };
+use crate::raw::{Evidence, Geometry};
 use anyhow::{bail, ensure, Context, Result};
 use std::{
     cell::Cell,
@@ -49,6 +50,8 @@ pub struct InputFile {
     pub format: &'static FileFormat,
     /// `None` if no frame that was examined has any data.
     pub system: Option<System>,
+    /// How it was sampled, if it has raw frames.
+    pub geometry: Option<&'static Geometry>,
     /// How it counts its timecodes, if it has any.
     pub rate: Option<Rate>,
     /// `None` for a pipe or a folder.
@@ -67,6 +70,11 @@ impl InputFile {
             ensure!(
                 file.system != Some(System::Lines625),
                 "{}: --field2 needs 525 lines, and this is for 625",
+                file.name
+            );
+            ensure!(
+                file.geometry.is_none() || !options.samples_only,
+                "{}: --field2 cannot go into raw frames",
                 file.name
             );
             let second = Self::scanned(path, options)?;
@@ -108,13 +116,37 @@ impl InputFile {
             name,
             format,
             system: format.system(),
+            geometry: None,
             rate: None,
             size,
             warnings: Vec::new(),
             options: options.clone(),
         };
+        file.settle_geometry().with_context(|| file.name.clone())?;
         file.scan()?;
         Ok(file)
+    }
+
+    fn settle_geometry(&mut self) -> Result<()> {
+        let Some(settle) = self.format.geometry else {
+            return Ok(());
+        };
+        let geometry = match &self.source {
+            Source::Pipe(_, head) => settle(Evidence::of_head(head), self.options.geometry),
+            _ => {
+                let file = File::open(&self.path)?;
+                let mut input = Input::new(&file);
+                let evidence = Evidence {
+                    head: input.head()?,
+                    file: self.size.map(|size| (&file, size)),
+                };
+                settle(evidence, self.options.geometry)
+            }
+        }?;
+        self.geometry = Some(geometry);
+        self.system = Some(geometry.system());
+        self.options.geometry = Some(geometry.into());
+        Ok(())
     }
 
     fn scan(&mut self) -> Result<()> {
@@ -256,20 +288,24 @@ fn identify(
         let format = formats.find(|format| format.read_folder.is_some());
         return Ok((Source::Folder, format.context("this is a folder")?, None));
     }
+    let named = FileFormat::by_name(path).or(options.geometry.map(|_| &vbi::FORMAT));
     if is_standard_stream(path) || !metadata.is_file() {
         let pipe = Pipe::new(file, &options.interrupted);
-        let (format, head) = identify_pipe(path, pipe.clone())?;
+        let (format, head) = identify_pipe(named, pipe.clone())?;
         return Ok((Source::Pipe(pipe, head), format, None));
     }
 
     ensure!(metadata.len() != 0, "the file is empty");
-    let format = FileFormat::of_input(path, Input::new(file).head()?);
+    let format = FileFormat::of_content(named, Input::new(file).head()?);
     let format = format.with_context(unknown)?;
     Ok((Source::File, format, Some(metadata.len())))
 }
 
 /// Reads no more than it must, since a live source may be slow.
-fn identify_pipe(path: &Path, mut pipe: Pipe) -> Result<(&'static FileFormat, Vec<u8>)> {
+fn identify_pipe(
+    named: Option<&'static FileFormat>,
+    mut pipe: Pipe,
+) -> Result<(&'static FileFormat, Vec<u8>)> {
     let mut head = Vec::new();
     let mut chunk = vec![0; HEAD_SIZE];
     let mut since = None;
@@ -287,7 +323,10 @@ fn identify_pipe(path: &Path, mut pipe: Pipe) -> Result<(&'static FileFormat, Ve
         let is_binary = |character: char| character.is_control() && !character.is_whitespace();
         let may_be_t42 =
             head.len() >= Service::Teletext.size() && text::head(&head).contains(is_binary);
-        match FileFormat::of_input(path, &head) {
+        let is_vague =
+            |format: &FileFormat| (format.resembles)(&head) && !(format.recognise)(&head);
+        match FileFormat::of_content(named, &head) {
+            Some(format) if !is_all && is_vague(format) => {}
             Some(format) => return Ok((format, head)),
             None if may_be_t42 => return Ok((&t42::FORMAT, head)),
             None => ensure!(!is_all, unknown()),

@@ -3,6 +3,7 @@
 //! The options that every command that reads or writes a file shares.
 
 use super::{Rate, Time};
+use crate::raw::Choice;
 use clap::Args;
 use encoding_rs::Encoding;
 use std::{
@@ -38,6 +39,10 @@ pub struct ReadOptions {
     #[arg(long, value_name = "NAME", value_parser = parse_encoding)]
     pub encoding: Option<&'static Encoding>,
 
+    /// How a .vbi file was sampled [default: what its size or content tells]
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    pub geometry: Option<Choice>,
+
     /// Refuse a file in which anything must be skipped or mended
     #[arg(long)]
     pub strict: bool,
@@ -57,6 +62,10 @@ pub struct ReadOptions {
     /// The file will be played again and again, so a carousel need not end.
     #[arg(skip)]
     pub repeat: bool,
+
+    /// Raw frames need not be sliced.
+    #[arg(skip)]
+    pub samples_only: bool,
 
     /// The frames go out as they are read.
     #[arg(skip)]
@@ -104,6 +113,10 @@ pub struct WriteOptions {
     /// Keep long runs of 8080 in an .scc file
     #[arg(long)]
     pub exact: bool,
+
+    /// How to sample a .vbi file [default: as the capture node is set]
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    pub geometry: Option<Choice>,
 
     /// The line system of the frames.
     #[arg(skip)]

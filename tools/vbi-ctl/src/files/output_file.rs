@@ -84,6 +84,10 @@ impl OutputFile {
         options: &WriteOptions,
     ) -> Result<Self> {
         let name = path.display();
+        ensure!(
+            options.geometry.is_none() || format.geometry.is_some(),
+            "{name}: --geometry goes with a .vbi file"
+        );
         let write = format.write;
         let write = write.with_context(|| format!("{name}: {} cannot be written", format.name))?;
         let writer = write(options).with_context(|| name.to_string())?;

@@ -82,6 +82,11 @@ impl Signals {
         }
     }
 
+    /// Empty until libzvbi knows the network.
+    pub(super) fn network(&self) -> &str {
+        &self.network
+    }
+
     pub(super) fn describe(&self) -> String {
         let vps = self.vps.map(|vps| {
             let name = match self.network.as_str() {

@@ -77,6 +77,12 @@ impl Xds {
         self.latest.is_empty()
     }
 
+    /// The network's name, or else the station's call letters.
+    pub(super) fn network(&self) -> Option<String> {
+        let mut kinds = [(CHANNEL, 0x01), (CHANNEL, 0x02)].iter();
+        kinds.find_map(|kind| Some(text(self.latest.get(kind)?)))
+    }
+
     /// Since a kind of packet came for the first time.
     pub(super) fn frames_without_news(&self) -> u64 {
         self.frames_without_news

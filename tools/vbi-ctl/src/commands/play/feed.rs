@@ -2,7 +2,7 @@
 
 //! The frames to be played, without ever waiting long for them.
 
-use super::Play;
+use super::{raw::Route, Play};
 use crate::commands::{progress, warn};
 use anyhow::{bail, Result};
 use indicatif::ProgressBar;
@@ -20,6 +20,8 @@ pub const TAIL: u64 = 15;
 
 pub enum Supply {
     Frame,
+    /// A raw frame, in place of a sliced one.
+    Samples(Vec<u8>),
     /// A pipe is idle.
     Later,
     End,
@@ -31,12 +33,13 @@ enum Source {
     Unopened(Box<InputFile>),
     File(Box<Reading>),
     /// Another thread does the waiting.
-    Pipe(Receiver<Result<Option<Frame>>>),
+    Pipe(Receiver<Result<(Supply, Frame)>>),
     Ended,
 }
 
 pub struct Feed {
     source: Source,
+    route: Option<Route>,
     shows_progress: bool,
     tail: u64,
 }
@@ -44,6 +47,7 @@ pub struct Feed {
 impl Feed {
     pub fn new(file: Option<InputFile>, options: &Play) -> Self {
         Self {
+            route: file.as_ref().and_then(Route::of),
             source: file.map_or(Source::Endless, |file| Source::Unopened(file.into())),
             shows_progress: options.command.is_empty() && !options.background,
             tail: if options.command.is_empty() { 0 } else { TAIL },
@@ -75,10 +79,12 @@ impl Feed {
         }
         let (sender, receiver) = mpsc::sync_channel(16);
         thread::spawn(move || {
-            let read = Reading::start(file, bar).and_then(|mut reading| {
+            let read = Reading::start(file, bar).and_then(|mut reading| loop {
                 let mut frame = Frame::new();
-                while reading.next(&mut frame)? && sender.send(Ok(Some(frame.clone()))).is_ok() {}
-                Ok(None)
+                let supply = reading.next(&mut frame)?;
+                if matches!(supply, Supply::End) || sender.send(Ok((supply, frame))).is_err() {
+                    return Ok((Supply::End, Frame::new()));
+                }
             });
             sender.send(read).is_ok()
         });
@@ -88,19 +94,23 @@ impl Feed {
 
     /// Replaces `frame` with the next one, if that comes within `patience`.
     pub fn next(&mut self, frame: &mut Frame, patience: Duration) -> Result<Supply> {
-        let has_frame = match &mut self.source {
+        let supply = match &mut self.source {
             Source::Unopened(_) => return Ok(Supply::Later),
-            Source::Endless => true,
+            Source::Endless => Supply::Frame,
             Source::File(reading) => reading.next(frame)?,
             Source::Pipe(receiver) => match receiver.recv_timeout(patience) {
-                Ok(read) => read?.map(|read| *frame = read).is_some(),
+                Ok(read) => {
+                    let supply;
+                    (supply, *frame) = read?;
+                    supply
+                }
                 Err(RecvTimeoutError::Timeout) => return Ok(Supply::Later),
                 Err(RecvTimeoutError::Disconnected) => bail!("the pipe's reader has failed"),
             },
-            Source::Ended => false,
+            Source::Ended => Supply::End,
         };
-        if has_frame {
-            return Ok(Supply::Frame);
+        if !matches!(supply, Supply::End) {
+            return Ok(supply);
         }
 
         self.source = Source::Ended;
@@ -109,7 +119,9 @@ impl Feed {
         }
         self.tail -= 1;
         frame.clear();
-        Ok(Supply::Frame)
+        Ok(self
+            .route
+            .map_or(Supply::Frame, |route| Supply::Samples(route.blank())))
     }
 }
 
@@ -117,6 +129,7 @@ impl Feed {
 struct Reading {
     file: InputFile,
     frames: Frames,
+    route: Option<Route>,
     bar: ProgressBar,
     has_warned: bool,
 }
@@ -125,13 +138,14 @@ impl Reading {
     fn start(mut file: InputFile, bar: ProgressBar) -> Result<Self> {
         Ok(Self {
             frames: file.frames()?,
+            route: Route::of(&file),
             file,
             bar,
             has_warned: false,
         })
     }
 
-    fn next(&mut self, frame: &mut Frame) -> Result<bool> {
+    fn next(&mut self, frame: &mut Frame) -> Result<Supply> {
         let mut number = self.frames.next(frame)?;
         if number.is_none() && self.file.options.repeat {
             self.warn_once();
@@ -141,7 +155,11 @@ impl Reading {
         if number.is_some_and(|number| number % 8 == 0) && !self.bar.is_hidden() {
             self.bar.set_position(self.frames.bytes_read());
         }
-        Ok(number.is_some())
+        Ok(match (number, self.route) {
+            (None, _) => Supply::End,
+            (_, Some(route)) => Supply::Samples(route.convert(self.frames.samples())),
+            (_, None) => Supply::Frame,
+        })
     }
 
     fn warn_once(&mut self) {

@@ -174,6 +174,7 @@ impl Player<'_> {
             };
             match supply {
                 Supply::Frame => self.transmitter.push(frame)?,
+                Supply::Samples(samples) => self.transmitter.push_samples(samples),
                 Supply::Later => break,
                 Supply::End => self.state.is_fed = true,
             }

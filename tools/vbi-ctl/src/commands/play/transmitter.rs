@@ -22,6 +22,14 @@ const BUFFERS: u32 = 64;
 /// Fewer for a pipe, whose packets may tell the time.
 const LIVE_BUFFERS: u32 = 16;
 
+/// A frame on its way out.
+// A queue has only one kind, and a box would cost every sliced frame an allocation.
+#[allow(clippy::large_enum_variant)]
+enum Outgoing {
+    Sliced(Frame),
+    Raw(Vec<u8>),
+}
+
 pub struct Transmitter<'a> {
     stream: Stream,
     controls: &'a Controls,
@@ -34,7 +42,7 @@ pub struct Transmitter<'a> {
     /// The system's main service, if nothing captures it and that has not been said.
     unheard: Option<Service>,
     /// The frames that are not out yet. The card has the first `queued`.
-    frames: VecDeque<Frame>,
+    frames: VecDeque<Outgoing>,
     queued: usize,
     /// The frames that are known to be out.
     sent: u64,
@@ -45,8 +53,10 @@ pub struct Transmitter<'a> {
 }
 
 impl<'a> Transmitter<'a> {
+    /// `kind` is the buffer type, raw or sliced.
     pub fn new(
         output: Node,
+        kind: u32,
         system: System,
         labels: Frame,
         is_live: bool,
@@ -56,7 +66,7 @@ impl<'a> Transmitter<'a> {
         rustix::io::ioctl_fionbio(&output.file, true)?;
         let count = if is_live { LIVE_BUFFERS } else { BUFFERS };
         Ok(Self {
-            stream: Stream::new(output, SLICED_VBI_OUTPUT, count).context(cannot_use)?,
+            stream: Stream::new(output, kind, count).context(cannot_use)?,
             controls,
             system,
             labels,
@@ -97,6 +107,9 @@ impl<'a> Transmitter<'a> {
 
     /// If the captured lines have changed, takes back what is not out yet and places it on them.
     pub fn follow_capture(&mut self) -> Result<()> {
+        if self.stream.kind != SLICED_VBI_OUTPUT {
+            return Ok(());
+        }
         let captured = self.controls.node.services(SLICED_VBI_CAPTURE)?;
         if self.captured.replace(captured) == Some(captured) {
             return Ok(());
@@ -128,7 +141,9 @@ impl<'a> Transmitter<'a> {
         self.placer = Placer::new(self.system, &ServiceLines::of_system(self.system, lines));
         self.placer.skipped = skipped;
         for frame in mem::take(&mut self.frames) {
-            self.push(&frame)?;
+            if let Outgoing::Sliced(frame) = frame {
+                self.push(&frame)?;
+            }
         }
         if was_streaming {
             self.start()?;
@@ -143,15 +158,19 @@ impl<'a> Transmitter<'a> {
             say(format_args!("vbi-ctl: warning: {cause}"));
         }
         self.placer.place(frame, |placed| {
-            self.frames.push_back(placed.clone());
+            self.frames.push_back(Outgoing::Sliced(placed.clone()));
             Ok(())
         })
+    }
+
+    pub fn push_samples(&mut self, samples: Vec<u8>) {
+        self.frames.push_back(Outgoing::Raw(samples));
     }
 
     /// Gives frames to the packets that are still waiting for a line.
     pub fn finish(&mut self) -> Result<()> {
         self.placer.finish(|placed| {
-            self.frames.push_back(placed.clone());
+            self.frames.push_back(Outgoing::Sliced(placed.clone()));
             Ok(())
         })
     }
@@ -162,20 +181,25 @@ impl<'a> Transmitter<'a> {
         let named = ServiceLines::of_system(self.system, LineSet::EMPTY).lines();
         let buffers = self.stream.mappings.len();
         while self.queued < self.frames.len().min(buffers) {
-            let frame = &mut self.frames[self.queued];
-            for (line, service, data) in self.labels.iter() {
-                frame.set(line, service, data);
-            }
-            self.bytes.clear();
-            packet::write_frame(frame, frame.lines() | named, Numbering::Known, |packet| {
-                self.bytes.extend(packet)
-            });
+            let bytes = match &mut self.frames[self.queued] {
+                Outgoing::Raw(samples) => samples,
+                Outgoing::Sliced(frame) => {
+                    for (line, service, data) in self.labels.iter() {
+                        frame.set(line, service, data);
+                    }
+                    self.bytes.clear();
+                    packet::write_frame(frame, frame.lines() | named, Numbering::Known, |packet| {
+                        self.bytes.extend(packet)
+                    });
+                    &mut self.bytes
+                }
+            };
 
             // Buffers come back in order.
             let index = (self.sent as usize + self.queued) % buffers;
-            self.stream.mappings[index].write(&self.bytes);
-            let buffer = self.stream.descriptor(index as u32);
-            self.ioctl(v4l2::QBUF, buffer.holding(self.bytes.len()))?;
+            self.stream.mappings[index].write(bytes);
+            let buffer = self.stream.descriptor(index as u32).holding(bytes.len());
+            self.ioctl(v4l2::QBUF, buffer)?;
             self.queued += 1;
         }
         Ok(())
@@ -184,7 +208,7 @@ impl<'a> Transmitter<'a> {
     pub fn start(&mut self) -> Result<()> {
         self.flush()?;
         if !mem::replace(&mut self.is_streaming, true) {
-            self.ioctl(v4l2::STREAMON, SLICED_VBI_OUTPUT)?;
+            self.ioctl(v4l2::STREAMON, self.stream.kind)?;
         }
         Ok(())
     }

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `vbi-ctl tune`.
+
+use anyhow::{ensure, Result};
+use std::io::{self, Write};
+use vbi_ctl::{
+    device::{Card, Changes, Node, TUNER},
+    frequency::Frequency,
+};
+
+#[derive(clap::Args)]
+pub struct Tune {
+    /// MHz, such as 511.25, or a channel of western Europe or North America, such as E26 or A7
+    frequency: Frequency,
+}
+
+pub fn tune(card: &Card, &Tune { frequency }: &Tune) -> Result<()> {
+    let node = Node::open(&card.sliced)?;
+    let band = node.reception()?.band;
+    ensure!(
+        band.contains(&frequency),
+        "the tuner goes from {} to {}, and not to {frequency}; a channel has a letter, as in E26",
+        band.start(),
+        band.end()
+    );
+
+    let mut changes = Changes::to(card)?;
+    changes.tune(frequency)?;
+    changes.set_input(TUNER)?;
+    let tuned = frequency.describe(node.standard()?.system());
+    let signal = match node.reception()?.has_signal {
+        true => "signal",
+        false => "no signal; `vbi-ctl scan` lists the stations",
+    };
+    changes.keep();
+    Ok(writeln!(io::stdout(), "{tuned}: {signal}")?)
+}
