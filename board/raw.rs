@@ -7,7 +7,6 @@ mod sampling;
 mod services;
 mod waveform;
 
-use self::waveform::WORD;
 use crate::vbi_fmt::{
     Field,
     Frame,
@@ -46,6 +45,15 @@ impl<'a> Played<'a> {
         self.bytes.get(row * size..(row + 1) * size)
     }
 
+    /// Returns `None` if the line was not played, or is cut.
+    fn resample(&self, line: Line, converter: &Converter, scratch: &mut Samples) -> Option<()> {
+        let (source, window) = (&self.layout.converter, &self.layout.window);
+        let row = window.row_of(line).filter(|_| self.is_open(line.field()))?;
+        let samples = &self.row(row)?[..source.samples];
+        converter.resample(source, samples, &mut scratch[..converter.samples]);
+        Some(())
+    }
+
     /// A fault cuts a whole field or none of it.
     fn is_open(&self, field: Field) -> bool {
         self.open.contains(Line::caption(field))
@@ -80,17 +88,8 @@ impl Layout {
     ) -> Option<&'a [u8]> {
         let size = self.converter.samples;
         match signal {
-            Signal::Data(wire) => {
-                let words = &mut scratch[..size.next_multiple_of(WORD)];
-                self.waveforms.draw(wire, line, words)?;
-            }
-            Signal::Played(played) => {
-                let (source, window) = (&played.layout.converter, &played.layout.window);
-                let row = window.row_of(line).filter(|_| played.is_open(line.field()));
-                let samples = &played.row(row?)?[..source.samples];
-                self.converter
-                    .resample(source, samples, &mut scratch[..size]);
-            }
+            Signal::Data(wire) => self.waveforms.draw(wire, line, scratch)?,
+            Signal::Played(played) => played.resample(line, &self.converter, scratch)?,
         }
         Some(&scratch[..size])
     }

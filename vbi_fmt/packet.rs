@@ -98,7 +98,11 @@ pub fn write_frame(
             Numbering::Known => line.number(),
             Numbering::Unknown => 0,
         };
-        emit(&encode(line.field(), number, frame.get(line)));
+        // Two calls let a full packet be written where it goes, and not built first.
+        match frame.get(line) {
+            content @ Some(_) => emit(&encode(line.field(), number, content)),
+            None => emit(&encode(line.field(), number, None)),
+        }
     }
 }
 

@@ -71,15 +71,18 @@ impl Demodulator for Cx25840 {
 
     fn demodulate(&self, wire: &Frame, sliced: &mut Frame) -> u32 {
         let mut dropped = 0;
-        self.chip.slice(wire, |packet| {
-            dropped += u32::from(decode(packet, self.line_offset, sliced).is_none());
-        });
+        self.chip.slice(
+            wire,
+            // The benchmark needs this and `decode` inlined for each service.
+            #[inline(always)]
+            |packet| dropped += u32::from(decode(packet, self.line_offset, sliced).is_none()),
+        );
         dropped
     }
 }
 
 /// Adds the line in an ancillary data packet to `sliced`, unless it is damaged.
-#[inline]
+#[inline(always)]
 pub fn decode(packet: &[u8], line_offset: u8, sliced: &mut Frame) -> Option<Line> {
     let (line, service, data) = ancillary::parse(packet, line_offset)?;
     match service {

@@ -7,8 +7,8 @@ pub const BLANK: u8 = 60;
 /// The level of peak white: 700 mV, or 100 IRE, above blanking.
 pub const WHITE: u8 = 200;
 
-/// Room for the samples of any line.
-pub type Samples = [u8; 2048];
+/// Room to draw any line in.
+pub type Samples = [u8; 2304];
 
 /// How one line becomes bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,6 +5,7 @@
 use super::{
     sampling::{
         Converter,
+        Samples,
         BLANK,
         WHITE, //
     },
@@ -69,13 +70,13 @@ const CAPTION: Shape = Shape {
 /// A service's shape, and a quick way to draw it.
 struct Waveform {
     shape: Shape,
-    draw: fn(&Elements, &mut [u8]),
+    draw: fn(&Elements, &mut Samples),
 }
 
-/// A waveform with a table of this many words and patterns.
+/// A waveform with a table of so many samples a word, words and patterns.
 macro_rules! tabled {
-    ($shape:expr, $words:literal, $patterns:literal) => {{
-        static TABLE: Table<$words, $patterns> = Table::new($shape);
+    ($shape:expr, $word:literal, $words:literal, $patterns:literal) => {{
+        static TABLE: Table<$word, $words, $patterns> = Table::new($shape);
         Waveform {
             shape: $shape,
             draw: |elements, samples| TABLE.draw(elements, samples),
@@ -93,27 +94,27 @@ pub(super) struct Waveforms {
 }
 
 pub(super) static NATIVE: Waveforms = Waveforms {
-    teletext: tabled!(TELETEXT, 18, 16),
-    vps: tabled!(VPS, 27, 16),
-    wss: Some(tabled!(WSS, 27, 16)),
-    caption: tabled!(CAPTION, 180, 4),
+    teletext: tabled!(TELETEXT, 16, 9, 64),
+    vps: tabled!(VPS, 8, 27, 16),
+    wss: Some(tabled!(WSS, 8, 27, 16)),
+    caption: tabled!(CAPTION, 32, 45, 4),
 };
 
 // No short period is exact at bttv's rates. These are right to 0.04 %, which over a whole line
 // comes to a ninth of a Teletext bit.
 
 pub(super) static BTTV_PAL: Waveforms = Waveforms {
-    teletext: tabled!(TELETEXT.on(Converter::BTTV_PAL, 36, 184), 23, 16),
-    vps: tabled!(VPS.on(Converter::BTTV_PAL, 53, 376), 47, 8),
+    teletext: tabled!(TELETEXT.on(Converter::BTTV_PAL, 9, 46), 23, 4, 128),
+    vps: tabled!(VPS.on(Converter::BTTV_PAL, 53, 376), 8, 47, 8),
     wss: None,
-    caption: tabled!(CAPTION.on(Converter::BTTV_PAL, 32, 2254), 256, 4),
+    caption: tabled!(CAPTION.on(Converter::BTTV_PAL, 32, 2254), 32, 64, 4),
 };
 
 pub(super) static BTTV_NTSC: Waveforms = Waveforms {
-    teletext: tabled!(TELETEXT.on(Converter::BTTV_NTSC, 31, 128), 16, 16),
-    vps: tabled!(VPS.on(Converter::BTTV_NTSC, 88, 504), 63, 16),
+    teletext: tabled!(TELETEXT.on(Converter::BTTV_NTSC, 31, 128), 8, 16, 16),
+    vps: tabled!(VPS.on(Converter::BTTV_NTSC, 44, 252), 4, 63, 8),
     wss: None,
-    caption: tabled!(CAPTION.on(Converter::BTTV_NTSC, 32, 1820), 200, 4),
+    caption: tabled!(CAPTION.on(Converter::BTTV_NTSC, 32, 1820), 32, 50, 4),
 };
 
 impl Waveforms {
@@ -129,9 +130,9 @@ impl Waveforms {
         Some((waveform, elements(service, data, wire)))
     }
 
-    /// Draws a line of `wire`, in whole words. Returns `None`, and draws nothing, if it is blank.
+    /// Draws a line of `wire`. Returns `None`, and draws nothing, if it is blank.
     #[inline]
-    pub(super) fn draw(&self, wire: &Frame, line: Line, samples: &mut [u8]) -> Option<()> {
+    pub(super) fn draw(&self, wire: &Frame, line: Line, samples: &mut Samples) -> Option<()> {
         let (waveform, elements) = self.of(wire, line)?;
         (waveform.draw)(&elements, samples);
         Some(())

@@ -3,10 +3,11 @@
 //! Turning a train of two-level elements into samples.
 //!
 //! [`Shape::sample`] is the definition. A [`Table`] holds its results, worked out at compile time,
-//! for eight samples at once.
+//! for a word of several samples at once.
 
 use super::sampling::{
     Converter,
+    Samples,
     BLANK, //
 };
 
@@ -118,50 +119,60 @@ impl Shape {
         BLANK + height as u8
     }
 
+    /// What a sample is for each pattern of the two elements that it can depend on.
+    const fn levels(&self, index: usize) -> [u8; 4] {
+        [
+            self.level(index, 0b00),
+            self.level(index, 0b01),
+            self.level(index, 0b10),
+            self.level(index, 0b11),
+        ]
+    }
+
     /// Sample `index` of a line.
     pub(super) fn sample(&self, index: usize, elements: &Elements) -> u8 {
         self.level(index, elements.window(self.earliest(index)))
     }
 }
 
-/// The samples that a table gives at once.
-pub(super) const WORD: usize = 8;
-
-/// The words whose elements fit one [`Elements::window`].
-const RUN: usize = 24;
-
-/// Every value that a word of samples can take, for each of the `WORDS` words after which samples
-/// and elements are in step again. A word depends on so few elements that they form no more than
-/// `PATTERNS` patterns.
-pub(super) struct Table<const WORDS: usize, const PATTERNS: usize> {
+/// Every value that a word of `WORD` samples can take, for each of the `WORDS` words after which
+/// samples and elements are in step again. A word depends on so few elements that they form no more
+/// than `PATTERNS` patterns.
+pub(super) struct Table<const WORD: usize, const WORDS: usize, const PATTERNS: usize> {
     words: [[[u8; WORD]; PATTERNS]; WORDS],
     /// The earliest element of each word, counted from that of the first.
     shifts: [u8; WORDS],
     first_element: usize,
     elements_per_period: usize,
+    /// The samples in the whole periods that cover a line.
+    length: usize,
 }
 
-impl<const WORDS: usize, const PATTERNS: usize> Table<WORDS, PATTERNS> {
+impl<const WORD: usize, const WORDS: usize, const PATTERNS: usize> Table<WORD, WORDS, PATTERNS> {
+    const PERIOD: usize = WORD * WORDS;
+
     pub(super) const fn new(shape: Shape) -> Self {
-        let period = (WORDS * WORD) as i64 * shape.unit;
-        assert!(period % shape.element == 0 || WORDS * WORD >= shape.converter.samples);
+        let period = Self::PERIOD as i64 * shape.unit;
+        assert!(period % shape.element == 0 || Self::PERIOD >= shape.converter.samples);
 
         let mut table = Self {
             words: [[[0; WORD]; PATTERNS]; WORDS],
             shifts: [0; WORDS],
             first_element: shape.earliest(0),
             elements_per_period: (period / shape.element) as usize,
+            length: shape.converter.samples.next_multiple_of(Self::PERIOD),
         };
+        assert!(table.length <= size_of::<Samples>());
         let mut index = 0;
-        while index < WORDS * WORD {
-            let first = shape.earliest(index / WORD * WORD);
-            assert!(1 << (shape.locate(index).0 - first) < PATTERNS);
+        while index < Self::PERIOD {
+            let (first, last) = (shape.earliest(index / WORD * WORD), shape.locate(index).0);
+            assert!(1 << (last - first) < PATTERNS && last - table.first_element < 57);
             table.shifts[index / WORD] = (first - table.first_element) as u8;
 
-            let mut pattern = 0;
+            let (mut pattern, own) = (0, shape.earliest(index) - first);
+            let levels = shape.levels(index);
             while pattern < PATTERNS {
-                let elements = pattern as u64 >> (shape.earliest(index) - first);
-                table.words[index / WORD][pattern][index % WORD] = shape.level(index, elements);
+                table.words[index / WORD][pattern][index % WORD] = levels[(pattern >> own) % 4];
                 pattern += 1;
             }
             index += 1;
@@ -169,28 +180,17 @@ impl<const WORDS: usize, const PATTERNS: usize> Table<WORDS, PATTERNS> {
         table
     }
 
-    /// Whole periods are drawn apart from the rest, so that their shifts become constants.
+    /// Draws a line, and some samples beyond it.
     #[inline]
-    pub(super) fn draw(&self, elements: &Elements, samples: &mut [u8]) {
-        let mut periods = samples.chunks_exact_mut(WORDS * WORD);
+    pub(super) fn draw(&self, elements: &Elements, samples: &mut Samples) {
         let mut first = self.first_element;
-        for period in &mut periods {
-            self.draw_period(elements, first, period);
-            first += self.elements_per_period;
-        }
-        self.draw_period(elements, first, periods.into_remainder());
-    }
-
-    #[inline]
-    fn draw_period(&self, elements: &Elements, first: usize, samples: &mut [u8]) {
-        for (run, samples) in samples.chunks_mut(RUN * WORD).enumerate() {
-            let (shifts, words) = (&self.shifts[run * RUN..], &self.words[run * RUN..]);
-            let window = elements.window(first + usize::from(shifts[0]));
-            for word in 0..samples.len() / WORD {
-                let shift = shifts[word].wrapping_sub(shifts[0]);
-                let pattern = window.wrapping_shr(shift.into()) as usize % PATTERNS;
-                samples[word * WORD..][..WORD].copy_from_slice(&words[word][pattern]);
+        for period in samples[..self.length].chunks_exact_mut(Self::PERIOD) {
+            let window = elements.window(first);
+            for word in 0..WORDS {
+                let pattern = window.wrapping_shr(self.shifts[word].into()) as usize % PATTERNS;
+                period[word * WORD..][..WORD].copy_from_slice(&self.words[word][pattern]);
             }
+            first = first.wrapping_add(self.elements_per_period);
         }
     }
 }

@@ -5,7 +5,7 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 use vbi_core::{
-    board::raw::{Geometry, Piece, Signal, BLANK, WHITE},
+    board::raw::{Geometry, Piece, Samples, Signal, BLANK, WHITE},
     vbi_fmt::Standard,
 };
 use vbi_tests::{
@@ -16,7 +16,7 @@ use vbi_tests::{
 fn draw(geometry: Geometry, standard: Standard, packet: Packet) -> Vec<u8> {
     let wire = to_frame(&[packet]);
     let (layout, line) = (geometry.layout(standard), wire.lines().iter().next());
-    let mut scratch = [0; 2048];
+    let mut scratch = [0; size_of::<Samples>()];
     let samples = layout.line(&Signal::Data(&wire), line.unwrap(), &mut scratch);
     samples.unwrap().to_vec()
 }
@@ -144,7 +144,7 @@ fn libzvbi_slices_every_payload_back() {
             layout.write_frame(
                 &Signal::Data(&to_frame(&packets)),
                 counter.then_some(sequence),
-                &mut [0; 2048],
+                &mut [0; size_of::<Samples>()],
                 |piece| match piece {
                     Piece::Samples(samples) => image.extend(samples),
                     Piece::Blank(count) => image.extend(vec![BLANK; count]),
@@ -205,7 +205,7 @@ proptest! {
             for line in wire.lines().iter() {
                 let plain = (0..layout.converter.samples).map(|index| layout.plain_sample(&wire, line, index));
                 let plain: Option<Vec<u8>> = plain.collect();
-                let mut scratch = [0; 2048];
+                let mut scratch = [0; size_of::<Samples>()];
                 prop_assert_eq!(layout.line(&Signal::Data(&wire), line, &mut scratch), plain.as_deref());
             }
         }

@@ -44,7 +44,7 @@ pub mod signal {
         pub use crate::board::raw::{Piece, Window, BLANK, WHITE};
 
         use crate::{
-            board::raw::{Converter, Geometry, Signal},
+            board::raw::{Converter, Geometry, Samples as Scratch, Signal},
             released::standard_of,
             vbi_fmt::{Frame, Line, Standard, System},
         };
@@ -66,14 +66,18 @@ pub mod signal {
             Geometry::Native.layout(standard_of(system)).write_frame(
                 &Signal::Data(wire),
                 has_counter.then_some(sequence),
-                &mut [0; 2048],
+                &mut [0; size_of::<Scratch>()],
                 emit,
             );
         }
 
         pub fn draw<'a>(wire: &Frame, line: Line, samples: &'a mut Samples) -> Option<&'a Samples> {
             let layout = Geometry::Native.layout(Standard::PAL);
-            samples.copy_from_slice(layout.line(&Signal::Data(wire), line, &mut [0; 2048])?);
+            samples.copy_from_slice(layout.line(
+                &Signal::Data(wire),
+                line,
+                &mut [0; size_of::<Scratch>()],
+            )?);
             Some(samples)
         }
 

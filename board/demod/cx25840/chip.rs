@@ -65,16 +65,18 @@ impl Chip {
             if self.wanted[line.slot()] != Some(service) {
                 continue;
             }
-            emit(&match service {
+            match service {
+                // Nearly every line. With a constant service, writing and reading the header fold.
+                Service::Teletext => {
+                    emit(&ancillary::build(line, offset, Service::Teletext, payload))
+                }
                 // The chip samples VPS at twice its bit rate, and leaves decoding to the driver.
-                Service::Vps => ancillary::build(
-                    line,
-                    offset,
-                    service,
-                    &coding::biphase_line(payload, &wire.vps_violations),
-                ),
-                _ => ancillary::build(line, offset, service, payload),
-            });
+                Service::Vps => {
+                    let halves = coding::biphase_line(payload, &wire.vps_violations);
+                    emit(&ancillary::build(line, offset, service, &halves))
+                }
+                _ => emit(&ancillary::build(line, offset, service, payload)),
+            }
         }
     }
 }
