@@ -5,6 +5,7 @@
 use crate::{
     board::{
         raw::{
+            Converter,
             Geometry,
             Layout,
             Piece,
@@ -69,24 +70,25 @@ impl RawFunction {
         self.layout_of(self.geometry)
     }
 
-    /// Goes by the rate and the length of a line, where the request gives them. One that is as it
-    /// was does not count, since many programs get the format and change a single field.
+    /// Goes by the rate and the length of a line, where the request gives them. A request that gives
+    /// neither gets the model's.
     fn nearest(&self, wanted: &RawFormat) -> Geometry {
-        let figures = |format: &RawFormat| [format.sampling_rate, format.samples_per_line];
-        let (wanted, present) = (figures(wanted), figures(&self.layout().into()));
-        let distance = |geometry: &Geometry| -> u64 {
-            let offered = figures(&self.layout_of(*geometry).into());
-            let changed = (0..2).filter(|&it| ![0, present[it]].contains(&wanted[it]));
-            let relative = |it: usize| {
-                (u64::from(wanted[it].abs_diff(offered[it])) << 24).checked_div(present[it].into())
-            };
-            changed.filter_map(relative).sum()
+        let apart = |wanted: u32, offered: u32, scale: u64| match wanted {
+            0 => 0,
+            _ => u64::from(wanted.abs_diff(offered)) * scale,
         };
-
-        let usual = match wanted {
-            [0, 0] => self.card.design().model.geometry,
-            _ => self.geometry,
+        // Each difference counts as a fraction of the card's own figure.
+        let distance = |geometry: &Geometry| {
+            let offered = RawFormat::from(self.layout_of(*geometry));
+            let Converter { rate, samples, .. } = Converter::NATIVE;
+            apart(wanted.sampling_rate, offered.sampling_rate, samples as u64)
+                + apart(
+                    wanted.samples_per_line,
+                    offered.samples_per_line,
+                    rate.into(),
+                )
         };
+        let usual = self.card.design().model.geometry;
         let nearest = Iterator::chain([usual].into_iter(), Geometry::ALL).min_by_key(distance);
         nearest.unwrap_or(usual)
     }

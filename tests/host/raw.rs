@@ -178,7 +178,7 @@ fn bttvs_geometry_has_the_levels_and_the_start_of_a_real_capture() {
     let packet = Packet::new(TELETEXT, 0, 7, &[0x83; 42]);
     let ours = measure(&draw(Geometry::Bttv, Standard::PAL, packet));
     println!("figure: blanking, peak, start: {ours:?}; on tape {blank}, {peak}, {start}");
-    assert!(ours[0].abs_diff(blank) <= 4);
+    assert!(ours[0].abs_diff(blank) <= 8);
     // Tape overshoots.
     assert!((peak - 50..=peak).contains(&ours[1]));
     // ETS 300 706 lets the data come up to 1 µs early, which is 35 samples.

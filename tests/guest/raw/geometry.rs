@@ -24,7 +24,9 @@ fn s_fmt_chooses_the_nearer_of_two_geometries() {
                 // As `v4l2-ctl` asks, which changes one field of the present format.
                 (asking(own.sampling_rate, 2048), bttv),
                 (bttv, bttv),
-                (asking(27_000_000, 2048), own),
+                (asking(bttv.sampling_rate, 1440), own),
+                (asking(28_636_363, 2048), bttv),
+                (asking(27_000_000, 0), own),
                 (asking(bttv.sampling_rate, 0), bttv),
                 (asking(13_500_000, 720), own),
                 (asking(!0, !0), bttv),
