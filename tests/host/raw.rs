@@ -155,12 +155,18 @@ fn libzvbi_slices_every_payload_back() {
     }
 }
 
-/// The blanking level, the highest level, and the first sample that is well above blanking.
+/// The blanking level, the height of a Teletext bit above it, and where the run-in starts.
+///
+/// The height is twice the run-in's mean, which the blur and the overshoot of tape do not change.
 fn measure(line: &[u8]) -> [usize; 3] {
-    let blank = line[..60].iter().map(|&it| usize::from(it)).sum::<usize>() / 60;
-    let start = line.iter().position(|&it| usize::from(it) > blank + 30);
-    let peak = *line[..2044].iter().max().unwrap();
-    [blank, peak.into(), start.unwrap_or(0)]
+    let mean = |samples: &[u8]| samples.iter().map(|&it| usize::from(it)).sum::<usize>() / 51;
+    let blank = mean(&line[..51]);
+    let start = line[..200]
+        .iter()
+        .position(|&it| usize::from(it) > blank + 30);
+    let start = start.unwrap_or(0);
+    let height = 2 * mean(&line[start + 15..][..51]).saturating_sub(blank);
+    [blank, height, start]
 }
 
 #[test]
@@ -170,17 +176,15 @@ fn bttvs_geometry_has_the_levels_and_the_start_of_a_real_capture() {
     let mut lines: Vec<_> = real.chunks(2048).map(measure).collect();
     lines.retain(|&[.., start]| (60..200).contains(&start));
     assert!(lines.len() > 200);
-    let [blank, peak, start] = [0, 1, 2].map(|figure| {
+    let [blank, height, start] = [0, 1, 2].map(|figure| {
         lines.sort_by_key(|line| line[figure]);
         lines[lines.len() / 2][figure]
     });
 
     let packet = Packet::new(TELETEXT, 0, 7, &[0x83; 42]);
     let ours = measure(&draw(Geometry::Bttv, Standard::PAL, packet));
-    println!("figure: blanking, peak, start: {ours:?}; on tape {blank}, {peak}, {start}");
-    assert!(ours[0].abs_diff(blank) <= 8);
-    // Tape overshoots.
-    assert!((peak - 50..=peak).contains(&ours[1]));
+    println!("figure: blanking, height, start: {ours:?}; on tape {blank}, {height}, {start}");
+    assert!(ours[0].abs_diff(blank) <= 6 && ours[1].abs_diff(height) <= 6);
     // ETS 300 706 lets the data come up to 1 µs early, which is 35 samples.
     assert!((start..start + 35).contains(&ours[2]));
 }
