@@ -241,4 +241,9 @@ fn a_capture_from_tape_is_recognised_whole_cut_and_piped() {
     scratch.write("tape", &tape);
     let shown = run_in(&scratch, "vbi-ctl show --raw --start 0.2 - <tape").stdout;
     assert_contains(&shown, "Frame 5, bttv-pal");
+    refuse_in(
+        &scratch,
+        "vbi-ctl extract tape x.t42",
+        "teletext deconvolve",
+    );
 }

@@ -41,6 +41,33 @@ fn a_raw_recording_is_what_read_gives_and_slices_to_the_test_signal() {
 }
 
 #[test]
+fn a_recording_goes_down_a_pipe_and_changes_the_standard_for_its_geometry() {
+    let (rig, scratch) = (Rig::pal(), Scratch::default());
+    let script = "vbi-ctl record --geometry bttv-ntsc - | vbi-ctl show --plain cc1 -";
+    assert_contains(&run_in(&scratch, script).stdout, "CC1: THIS IS");
+    run_in(
+        &scratch,
+        "vbi-ctl record --frames 2 --geometry native-ntsc x",
+    );
+    assert_eq!(read(&scratch, "x").len(), 2 * 34_560);
+    assert_eq!(rig.sliced().ioctl(G_STD, 0).unwrap(), NTSC);
+}
+
+#[test]
+fn the_demo_shows_the_samples_of_a_raw_file_and_then_its_page() {
+    let (_module, scratch) = (Module::load(""), Scratch::default());
+    scratch.write("x.tti", "PN,10000\nOL,3,From samples\n");
+    let demo = concat!(env!("CARGO_MANIFEST_DIR"), "/../tools/guest/demo");
+    let shown = run_in(
+        &scratch,
+        &format!("vbi-ctl extract x.tti x.VBI; {demo} x.VBI"),
+    )
+    .stdout;
+    assert_contains(&shown, "bttv-pal: 2044 samples a line");
+    assert_contains(&shown, "From samples");
+}
+
+#[test]
 fn noisy_frames_come_back_byte_for_byte_in_every_geometry_of_the_card() {
     let (rig, scratch) = (Rig::pal(), Scratch::default());
     for sampler in Sampler::ALL[..6].iter().copied() {

@@ -2,18 +2,19 @@
 
 //! `vbi-ctl record`.
 
+mod tap;
+mod watch;
+
+use self::{tap::Tap, watch::Watch};
 use super::{progress, say, warn, Interruption, PATIENCE};
 use anyhow::{Context, Result};
-use memchr::memmem;
 use std::{path::PathBuf, time::Duration};
-use vbi_core::vbi_fmt::packet::Packet;
 use vbi_ctl::{
-    device::{v4l2, Card, Changes, Controls, Node, Stream, LOOP, TEST_SIGNAL, TUNER},
+    device::{Card, Changes, Controls, Stream, LOOP, TEST_SIGNAL, TUNER},
     files::{
         formats::{sliced, vbi},
-        is_standard_stream, FileFormat, Native, OutputFile, WriteOptions,
+        is_standard_stream, FileFormat, OutputFile, WriteOptions,
     },
-    raw::Geometry,
 };
 
 #[derive(clap::Args)]
@@ -46,31 +47,27 @@ enum Input {
     Tuner = TUNER,
 }
 
+impl Record {
+    fn format(&self) -> Result<&'static FileFormat> {
+        let named = FileFormat::for_output(&self.file)?;
+        Ok(match self.writing.geometry {
+            Some(_) if is_standard_stream(&self.file) => &vbi::FORMAT,
+            Some(_) => named.unwrap_or(&vbi::FORMAT),
+            None => named.unwrap_or(&sliced::FORMAT),
+        })
+    }
+}
+
 pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Result<()> {
     let name = options.file.display().to_string();
-    let format = match (
-        FileFormat::for_output(&options.file)?,
-        options.writing.geometry,
-    ) {
-        (_, Some(_)) if is_standard_stream(&options.file) => &vbi::FORMAT,
-        (Some(named), _) => named,
-        (None, Some(_)) => &vbi::FORMAT,
-        (None, None) => &sliced::FORMAT,
-    };
+    let format = options.format()?;
     let card = find_card()?;
     let controls = Controls::of(&card)?;
-    let present = controls.node.standard()?;
-    let geometry = match (format.native, options.writing.geometry) {
-        (Some(Native::Raw), Some(choice)) => Some(choice.on_card(present)?),
-        (Some(Native::Raw), None) => Some(Node::open(&card.capture)?.geometry(v4l2::VBI_CAPTURE)?),
-        _ => None,
-    };
-    let system = format.system().or(geometry.map(Geometry::system));
-    let system = system.unwrap_or(present.system());
+    let tap = Tap::new(&card, &controls, format, options.writing.geometry)?;
 
     let interruption = Interruption::default();
     let writing = WriteOptions {
-        system: Some(system),
+        system: Some(tap.system),
         live: true,
         interrupted: interruption.flag.clone(),
         ..options.writing.clone()
@@ -79,22 +76,7 @@ pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Res
     interruption.catch()?;
 
     let mut changes = Changes::to(&card)?;
-    match geometry {
-        Some(geometry) => changes.require_standard_of(geometry)?,
-        None => changes.require_system(system)?,
-    }
-    let held = format
-        .holds
-        .iter()
-        .filter(|service| service.system() == system);
-    if let ([&only], None) = (&held.collect::<Vec<_>>()[..], geometry) {
-        controls.node.require_capture_of(only)?;
-    }
-    let stream = match (format.native, geometry) {
-        (_, Some(geometry)) => card.reserve_raw(Some((geometry, &mut changes)))?,
-        (Some(Native::Mpeg), _) => card.reserve_mpeg(&mut changes, &controls)?,
-        _ => card.reserve_capture()?,
-    };
+    let stream = tap.reserve(&mut changes)?;
     // Last, since another recorder would feel it even if it were taken back.
     if let Some(input) = options.input {
         changes.set_input(input as u32)?;
@@ -108,16 +90,7 @@ pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Res
         options,
         &interruption,
         &mut watch,
-        |number, bytes| match (format.native, geometry) {
-            (_, Some(geometry)) => {
-                // The file is what `read()` gives, and a mapped buffer lacks bttv's counter.
-                geometry.set_counter(bytes, number as u32);
-                out.write_native(bytes, geometry.has_signal(bytes))
-            }
-            (Some(Native::Mpeg), _) => out.write_native(bytes, embeds_data(bytes)),
-            (Some(_), _) => out.write_native(bytes, Packet::all(bytes).any(|p| p.id != 0)),
-            (None, _) => out.write(number, &sliced::to_frame(bytes)),
-        },
+        |number, bytes| tap.store(number, bytes, &mut out),
     )?;
     drop(stream);
 
@@ -143,13 +116,6 @@ pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Res
         .and(written)?;
     changes.keep();
     Ok(())
-}
-
-/// Whether a frame of the MPEG node has any line in its VBI packet.
-fn embeds_data(bytes: &[u8]) -> bool {
-    let is_whole = memmem::rfind(bytes, b"ITV0").is_some();
-    let masks = memmem::rfind(bytes, b"itv0").and_then(|at| bytes.get(at + 4..at + 12));
-    is_whole || masks.is_some_and(|masks| masks != [0; 8])
 }
 
 #[derive(Clone, Copy, Default)]
@@ -206,85 +172,5 @@ impl Tally {
             }
         }
         Ok(Ok(()))
-    }
-}
-
-/// What makes a recording differ from the signal that was meant.
-struct Watch<'a> {
-    name: &'a str,
-    controls: &'a Controls,
-    input_changes: i64,
-    spoilt: Vec<i64>,
-}
-
-impl<'a> Watch<'a> {
-    const SPOILT: [&'static str; 3] = ["bits", "frames", "buffers"];
-
-    fn new(name: &'a str, controls: &'a Controls) -> Result<Self> {
-        let faults = controls.faults()?;
-        if !faults.is_empty() {
-            warn(
-                name,
-                [format!("faults are switched on: {}", faults.join(", "))],
-            );
-        }
-        Ok(Self {
-            name,
-            controls,
-            input_changes: controls.get("input_changes")?,
-            spoilt: Self::spoilt(controls)?,
-        })
-    }
-
-    fn spoilt(controls: &Controls) -> Result<Vec<i64>> {
-        let count = |what| controls.get(&format!("spoilt_{what}"));
-        Self::SPOILT.into_iter().map(count).collect()
-    }
-
-    fn input(&self) -> Result<String> {
-        let node = &self.controls.node;
-        let index = node.input()?;
-        let input = node.inputs().nth(index as usize);
-        let name = v4l2::text(&input.context("the input has no name")?.name);
-        Ok(match index {
-            TUNER => format!("{name} at {}", node.frequency()?),
-            _ => name,
-        })
-    }
-
-    fn look(&mut self, recorded: u64) -> Result<()> {
-        let changes = self.controls.get("input_changes")?;
-        if std::mem::replace(&mut self.input_changes, changes) != changes {
-            let changed = format!(
-                "another program changed the input near frame {recorded}; it is now {}",
-                self.input()?
-            );
-            warn(self.name, [changed]);
-        }
-        Ok(())
-    }
-
-    fn conclude(&mut self, recorded: u64) -> Result<()> {
-        self.look(recorded)?;
-        let counts = Self::spoilt(self.controls)?.into_iter().zip(&self.spoilt);
-        let spoilt: Vec<String> = counts
-            .zip(Self::SPOILT)
-            .filter(|((now, before), _)| now != *before)
-            .map(|((now, before), what)| format!("{} {what}", now - before))
-            .collect();
-        if !spoilt.is_empty() {
-            warn(self.name, [format!("faults spoilt {}", spoilt.join(", "))]);
-        }
-        Ok(())
-    }
-
-    /// Adds where the card was listening to an error that may come of that.
-    fn explain(&self, error: anyhow::Error) -> anyhow::Error {
-        match self.input() {
-            Ok(input) if error.downcast_ref::<std::io::Error>().is_none() => {
-                anyhow::anyhow!("{error:#} (the input is {input})")
-            }
-            _ => error,
-        }
     }
 }

@@ -66,6 +66,9 @@ pub struct Reader<R> {
     first_wanted: u64,
     samples: Vec<u8>,
     next_frame: u64,
+    /// Of the frames that were sliced.
+    had_signal: bool,
+    had_data: bool,
 }
 
 impl<R: Read> Reader<R> {
@@ -80,6 +83,8 @@ impl<R: Read> Reader<R> {
             first_wanted: start.unwrap_or(0),
             samples: Vec::new(),
             next_frame: 0,
+            had_signal: false,
+            had_data: false,
         })
     }
 }
@@ -93,6 +98,12 @@ impl<R: Read> files::Reader for Reader<R> {
             let (what, rest) = ("the last frame is cut short; bytes ignored", bytes.len());
             warnings.add_many(what, rest as u64, place);
             self.input.consume(rest);
+            if self.had_signal && !self.had_data {
+                warnings.note(
+                    "libzvbi can slice nothing from the signal; `show --raw` draws it, \
+                     and Teletext from tape needs vhs-teletext's `teletext deconvolve`",
+                );
+            }
             return Ok(None);
         };
 
@@ -106,6 +117,8 @@ impl<R: Read> files::Reader for Reader<R> {
 
         if let Some(slicer) = self.slicer.as_mut().filter(|_| number >= self.first_wanted) {
             slicer.slice(&self.samples, frame);
+            self.had_data |= !frame.lines().is_empty();
+            self.had_signal = self.had_signal || self.geometry.has_signal(&self.samples);
         }
         self.next_frame += 1;
         Ok(Some(number))
