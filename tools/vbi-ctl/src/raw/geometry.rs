@@ -4,7 +4,7 @@
 
 use std::{iter, sync::LazyLock};
 use vbi_core::{
-    board::raw::{self as board, Converter, Piece, Signal, BLANK},
+    board::raw::{self as board, Converter, Piece, Samples, Signal, BLANK},
     vbi_fmt::{Field, Frame, Line, LineSet, Standard, System},
 };
 use vbi_sys::v4l2::{v4l2_vbi_format, V4L2_STD_PAL_Nc, V4L2_STD_PAL_60};
@@ -205,7 +205,12 @@ impl Geometry {
             Piece::Blank(count) => frame.extend(iter::repeat_n(BLANK, count)),
         };
         let layout = geometry.layout(self.standard);
-        layout.write_frame(&Signal::Data(data), None, &mut [0; 2048], emit);
+        layout.write_frame(
+            &Signal::Data(data),
+            None,
+            &mut [0; size_of::<Samples>()],
+            emit,
+        );
         frame
     }
 
