@@ -80,9 +80,11 @@ impl Queue {
         self.file_io().is_some_and(|io| io.interrupted)
     }
 
+    /// A stopped stream's buffers are only read to their end, so they hold up no change of format.
     pub(super) fn note_stop(&self) {
-        // It fails only if nobody reads, and then there is nothing to note.
-        let _ = self.change_file_io(|io| io.is_stopped = true);
+        if self.change_file_io(|io| io.is_stopped = true).is_ok() {
+            self.video().set_allocated_type(None);
+        }
     }
 
     pub(super) fn is_reading_a_stopped_stream(&self) -> bool {

@@ -12,7 +12,7 @@ fn check(rig: Rig) {
     let reports = [&card.capture, &card.output, &card.sliced, &card.mpeg].map(|node| {
         let length = ["-s6", "-s60 --stream-all-io"][scale(0, 1) as usize];
         attempt(&format!(
-            "v4l2-compliance -d {} -e /dev/video9 {length}",
+            "v4l2-compliance -v -d {} -e /dev/video9 {length}",
             node.display()
         ))
         .stdout
@@ -26,7 +26,7 @@ fn check(rig: Rig) {
         }
         println!("figure: {}", report.lines().last().unwrap());
     }
-    assert_contains(&reports[1], "\tVBI Output (select): Frame #005");
+    assert_contains(&reports[1], "  VBI Output (select):\n\t\tOut Buffer: 0");
 }
 
 #[test]

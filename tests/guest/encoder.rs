@@ -69,6 +69,12 @@ fn a_start_after_a_stop_drops_what_was_not_read() {
     node.command(V4L2_ENC_CMD_START).unwrap();
     assert!(node.read(1 << 16).unwrap() == first);
 
+    node.command(V4L2_ENC_CMD_STOP).unwrap();
+    node.ioctl(S_STD, SECAM).unwrap();
+    node.command(V4L2_ENC_CMD_START).unwrap();
+    node.read(1 << 16).unwrap();
+    assert_eq!(errno(node.ioctl(S_STD, PAL)), EBUSY);
+
     // A start of a running encoder changes nothing.
     node.command(V4L2_ENC_CMD_START).unwrap();
     let pts = parse_packs(&node.read(1 << 16).unwrap())[0].pts;
