@@ -26,6 +26,7 @@ mod output;
 mod pictures;
 mod races;
 mod raw;
+mod recorders;
 mod recordings;
 mod repeatable;
 mod stalls;

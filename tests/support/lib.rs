@@ -8,6 +8,7 @@ pub mod ffi;
 pub mod mpeg;
 pub mod packets;
 pub mod programs;
+pub mod recording;
 pub mod rig;
 pub mod slicer;
 

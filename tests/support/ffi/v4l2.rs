@@ -35,6 +35,7 @@ requests! {
     EXPBUF = VIDIOC_EXPBUF(v4l2_exportbuffer);
     CREATE_BUFS = VIDIOC_CREATE_BUFS(v4l2_create_buffers);
     pub ENUMSTD = VIDIOC_ENUMSTD(StandardInfo);
+    pub QUERYCTRL = VIDIOC_QUERYCTRL(v4l2_queryctrl);
     pub G_CTRL = VIDIOC_G_CTRL(Control);
     pub S_CTRL = VIDIOC_S_CTRL(Control);
     pub G_OUTPUT = VIDIOC_G_OUTPUT(u32);
@@ -44,6 +45,7 @@ requests! {
     pub G_SLICED_VBI_CAP = VIDIOC_G_SLICED_VBI_CAP(SlicedCap);
     pub PREPARE_BUF = VIDIOC_PREPARE_BUF(Buffer);
     pub S_TUNER = VIDIOC_S_TUNER(v4l2_tuner);
+    pub G_MODULATOR = VIDIOC_G_MODULATOR(v4l2_modulator);
     pub ENUM_FREQ_BANDS = VIDIOC_ENUM_FREQ_BANDS(v4l2_frequency_band);
     pub ENUMAUDIO = VIDIOC_ENUMAUDIO(v4l2_audio);
     pub G_AUDIO = VIDIOC_G_AUDIO(v4l2_audio);
