@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # For people. The kernel reads Kbuild instead.
 
-.PHONY: help demo run test soak fuzz bench trials docs picture rust-analyzer \
+.PHONY: help demo run test clients soak fuzz bench trials docs picture rust-analyzer \
 	module install-tree patch dist deb
 
 help:
@@ -11,6 +11,8 @@ help:
 	@echo '    [ICOUNT=shift] [TIMEOUT=seconds] [SAMPLES=dir]'
 	@echo 'test [TEST=name]         run the linters, the host tests and the guest tests'
 	@echo '    [SAMPLES=dir]'
+	@echo 'clients [TEST=name]      run TV programs on the card, and check what they decode'
+	@echo '    [SAMPLES=dir] [VHS_TELETEXT=dir]'
 	@echo 'soak [TEST=name]         run the long form of the stress tests, and fuzz'
 	@echo 'fuzz [FUZZ_SECONDS=600]  fuzz the parsers'
 	@echo 'bench                    measure the card against vivid'
@@ -31,6 +33,9 @@ demo run:
 
 test:
 	@tests/run
+
+clients:
+	@VBI_CLIENTS=1 tests/run
 
 soak:
 	@VBI_SOAK=1 tests/run
