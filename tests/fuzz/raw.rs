@@ -29,7 +29,9 @@ pub fn waveform(data: &[u8]) {
         geometry: Some(geometry.into()),
         ..ReadOptions::default()
     };
-    let mut reader = (vbi::FORMAT.read)(Input::new(&file[..]), &options).unwrap();
+    let Ok(mut reader) = (vbi::FORMAT.read)(Input::new(&file[..]), &options) else {
+        return assert!(file.len() < geometry.frame_size());
+    };
     let mut warnings = Warnings::default();
     for (number, samples) in (0..).zip(file.chunks_exact(geometry.frame_size())) {
         let mut frame = Frame::new();

@@ -38,6 +38,14 @@ fn content_settles_every_geometry_of_a_cut_file_or_a_pipe() {
 }
 
 #[test]
+fn a_pipe_that_starts_slowly_is_waited_for() {
+    let (scratch, sampler) = (Scratch::default(), Sampler::BTTV_NTSC);
+    scratch.write("x", sampler.capture(&sampler.data(3), 0));
+    let script = "(head -c 4096 x; sleep 1; tail -c +4097 x) | vbi-ctl extract - y.vbi";
+    assert_contains(&run_in(&scratch, script).stderr, "3 frames of bttv-ntsc");
+}
+
+#[test]
 fn a_single_frame_is_enough() {
     let scratch = Scratch::default();
     for sampler in Sampler::ALL {

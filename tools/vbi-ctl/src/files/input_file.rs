@@ -323,8 +323,9 @@ fn identify_pipe(
         let is_binary = |character: char| character.is_control() && !character.is_whitespace();
         let may_be_t42 =
             head.len() >= Service::Teletext.size() && text::head(&head).contains(is_binary);
+        // The geometry of raw frames is told from the head too, so that must show it or be whole.
         let is_vague =
-            |format: &FileFormat| (format.resembles)(&head) && !(format.recognise)(&head);
+            |format: &FileFormat| format.geometry.is_some() && !(format.recognise)(&head);
         match FileFormat::of_content(named, &head) {
             Some(format) if !is_all && is_vague(format) => {}
             Some(format) => return Ok((format, head)),

@@ -42,9 +42,8 @@ fn recognise(head: &[u8]) -> bool {
 }
 
 fn settle(evidence: Evidence<'_>, choice: Option<Choice>) -> Result<&'static Geometry> {
-    let is_short = |(_, size)| size < smallest_frame() as u64;
     ensure!(
-        !evidence.file.is_some_and(is_short),
+        evidence.head.len() >= smallest_frame(),
         "the file is shorter than one frame"
     );
     match evidence.candidates(choice)[..] {
