@@ -14,16 +14,29 @@ fn stations(file: &str) -> Vec<(&str, &str)> {
 }
 
 #[test]
-fn scantv_lists_the_stations_by_name() {
-    let guest = Guest::default().run("", "scantv -C /dev/vbi0 -n PAL -f europe-west -o found");
+fn scantv_lists_the_stations_of_both_line_systems_by_name() {
+    let guest = Guest::default().run(
+        "",
+        "scantv -C /dev/vbi0 -n PAL -f europe-west -o 625
+         scantv -C /dev/vbi0 -n NTSC -f us-bcast -o 525",
+    );
     // The card's own output has a carrier, but nothing plays.
     assert_eq!(
-        stations(&guest.text("found")),
+        stations(&guest.text("625")),
         [
             ("ARD", "23"),
             ("ZDF", "26"),
             ("Arte", "33"),
             ("unknown (36)", "36")
+        ]
+    );
+    assert_eq!(
+        stations(&guest.text("525")),
+        [
+            ("unknown (3)", "3"),
+            ("North TV", "7"),
+            ("Coast TV", "9"),
+            ("Ridge TV", "11")
         ]
     );
 }

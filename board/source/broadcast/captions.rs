@@ -56,7 +56,7 @@ impl Captioner {
             (Some(text), _, ..TIME_FRAME) => roll_up(field, text, frame),
             (None, Field::First, _) => NULL,
             // Decoders believe a name the second time, and a scanner does not wait for long.
-            (None, _, ..TIME_FRAME) => xds(NETWORK_NAME, script.name, frame),
+            (None, _, ..TIME_FRAME | NAME_FRAME..) => xds(NETWORK_NAME, script.name, frame % 10),
             (.., ..NAME_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
             _ => xds(NETWORK_NAME, script.name, frame - NAME_FRAME),
         };

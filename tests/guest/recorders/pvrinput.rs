@@ -167,9 +167,10 @@ fn gets_each_channel_with_its_own_teletext_through_one_file() {
 }
 
 #[test]
-fn gets_a_channel_of_525_lines() {
+fn gets_a_channel_of_525_lines_and_then_one_of_625() {
     let rig = Rig::of_model("pvr150", "ntsc");
     let mut device = Device::attach(&rig);
     let captions = device.watch(NTSC, 199.25).viewer().caption_text(1);
     assert_contains(&captions, "watching Ridge TV");
+    assert_eq!(device.watch(PAL, 511.25).networks(), [0xdc2]);
 }
