@@ -85,6 +85,7 @@ impl Misuser {
                     let (path, kind) = choices[self.rng.usize(..choices.len())];
                     let node = Node::open(path).unwrap();
                     set_nonblocking(&node.file, !self.blocking);
+                    let _ = self.choose_picture(&node);
                     *file = Some((node, kind));
                 }
                 Some(_) if self.rng.u8(..60) == 0 => *file = None,
@@ -205,15 +206,7 @@ impl Misuser {
                 };
                 node.set_raw_geometry(kind, wanted).map(drop)
             }
-            7 => {
-                // Small enough for one `read()`.
-                let (width, height) = (self.rng.u32(1..200), self.rng.u32(1..160));
-                match self.rng.bool() {
-                    true => node.set_picture(b"YUYV", width, height),
-                    false => node.set_picture(b"MPEG", self.odd(width), self.odd(height)),
-                }
-                .map(drop)
-            }
+            7 => self.choose_picture(node),
             _ => {
                 // Faults, the programme, the picture, the stream, its audio and its video.
                 let groups = [
@@ -231,6 +224,16 @@ impl Misuser {
                 .map(drop)
             }
         }
+    }
+
+    /// One that is small enough for a single `read()`.
+    fn choose_picture(&mut self, node: &Node) -> io::Result<()> {
+        let (width, height) = (self.rng.u32(1..200), self.rng.u32(1..160));
+        match self.rng.bool() {
+            true => node.set_picture(b"YUYV", width, height),
+            false => node.set_picture(b"MPEG", self.odd(width), self.odd(height)),
+        }
+        .map(drop)
     }
 
     /// An output buffer is rewritten after each step.

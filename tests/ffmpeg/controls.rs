@@ -2,8 +2,13 @@
 
 //! What the MPEG controls do to the stream, as ffmpeg sees it.
 
-use crate::{decode, probe, PICTURES};
+use crate::{decode_checking, probe, PICTURES};
 use vbi_tests::artifact;
+
+/// Without the two checks that allow nothing after a picture, not even stuffing or an end code.
+fn decode(name: &str, options: &str) -> Vec<u8> {
+    decode_checking("", name, options)
+}
 
 /// The pitch in hertz and the peak in decibels of the left channel, once it has settled.
 fn tone(name: &str, rate: usize) -> (usize, f64) {

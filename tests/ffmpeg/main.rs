@@ -25,8 +25,11 @@ fn probe(file: &Path, options: &str) -> Vec<String> {
 
 /// Decodes with every check on, and returns the raw output.
 fn decode(name: &str, options: &str) -> Vec<u8> {
-    let checks =
-        "-v error -xerror -err_detect explode+bitstream+buffer+careful+compliant+aggressive";
+    decode_checking("+bitstream+aggressive", name, options)
+}
+
+fn decode_checking(more: &str, name: &str, options: &str) -> Vec<u8> {
+    let checks = format!("-v error -xerror -err_detect explode+buffer+careful+compliant{more}");
     let output = command(&format!(
         "ffmpeg {checks} -i {} {options} -",
         artifact(name).display()

@@ -49,5 +49,5 @@ pub fn waveform(data: &[u8]) {
         );
     }
     assert_eq!(reader.read(&mut Frame::new(), &mut warnings).unwrap(), None);
-    assert!(size % geometry.frame_size() == 0 || warnings.has_faults());
+    assert!(file.len() % geometry.frame_size() == 0 || warnings.has_faults());
 }
