@@ -15,6 +15,7 @@ use vbi_sys::v4l2::{V4L2_ENC_CMD_START, V4L2_ENC_CMD_STOP};
 fn the_card_survives_many_processes_that_misuse_it() {
     const WORKERS: u64 = 5;
 
+    assert_eq!(thread::available_parallelism().unwrap().get(), 2);
     let rig = Rig::pal();
     let operations = scale(10_000, 1_000_000) / WORKERS;
     let mut workers: Vec<_> = (0..WORKERS)
