@@ -54,7 +54,7 @@ module! {
         },
         model: u32 {
             default: 0,
-            description: "What they stand in for: 0 for virtual (default), 1 for pvr150, 2 for bt878",
+            description: "Their model: 0 for virtual (default), 1 for pvr150, 2 for bt878",
         },
     },
 }

@@ -3,9 +3,9 @@
 //! The emulated hardware. It uses `core` alone, and also compiles into `vbi-ctl` and the tests.
 //!
 //! ```text
-//! test signal ────────────┐                   ┌─ demodulator ─► sliced ─► MPEG
-//! inserter ─┬─────────────┼─► faults ─► wire ─┼─ raw
-//! stations ─┴─► tuner ────┘                   └─ picture
+//! test signal ------------+                    +- demodulator -> sliced -> MPEG
+//! inserter -+-------------+-> faults -> wire --+- raw
+//! stations -+-> tuner ----+                    +- picture
 //! ```
 //!
 //! What is set is a plain value, [`Settings`]. What runs is a [`Board`], which is lent the

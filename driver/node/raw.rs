@@ -70,8 +70,8 @@ impl RawFunction {
         self.layout_of(self.geometry)
     }
 
-    /// Goes by the rate and the length of a line, where the request gives them. A request that gives
-    /// neither gets the model's.
+    /// Goes by the rate and the length of a line, where the request gives them. A request that
+    /// gives neither gets the model's.
     fn nearest(&self, wanted: &RawFormat) -> Geometry {
         let apart = |wanted: u32, offered: u32, scale: u64| match wanted {
             0 => 0,
