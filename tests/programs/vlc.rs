@@ -44,5 +44,8 @@ fn draws_the_subtitles_of_a_recorded_transport_stream() {
              dd if=/tmp/shown iflag=skip_bytes skip={skipped} bs={luminance} count=1 >>shown.pgm"
         ),
     );
-    assert_contains(&guest.words_in("shown.pgm"), "Good evening and welcome");
+    // Tesseract misreads some letters of double height.
+    let words = guest.words_in("shown.pgm");
+    assert_contains(&words, "evening");
+    assert_contains(&words, "welcome");
 }
