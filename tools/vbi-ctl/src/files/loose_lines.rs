@@ -27,7 +27,7 @@ impl LooseLine {
         if let Some(line) = placement::only_line(self.service, self.field) {
             return Some(line).filter(is_free);
         }
-        let spare = LineSet::both_fields(6, 22) - LineSet::of(Line::VPS);
+        let spare = const { LineSet::both_fields(6, 22) } - LineSet::of(Line::VPS);
         let spare = spare
             .iter()
             .filter(|line| line.field() as u8 >= self.field as u8);

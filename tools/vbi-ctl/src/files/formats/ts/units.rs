@@ -22,6 +22,7 @@ const VPS: u8 = 0xc3;
 const WSS: u8 = 0xc4;
 const STUFFING: u8 = 0xff;
 
+const TELETEXT_LINES: LineSet = LineSet::both_fields(7, 22);
 const IS_FIRST_FIELD: u8 = 0x20;
 const LINE_OFFSET: u8 = 0x1f;
 /// The most units that libzvbi is given at once. It has room for 64.
@@ -77,7 +78,7 @@ fn service(unit: &[u8]) -> Option<Service> {
 
 /// The lines of a packet.
 pub(super) fn decode(decoder: &mut Decoder, pes: &Pes, warnings: &mut Warnings) -> Vec<LooseLine> {
-    let (mut units, mut damaged) = (Vec::new(), 0);
+    let (mut units, mut damaged) = (Vec::with_capacity(BATCH), 0);
     let mut rest = &pes.data[1..];
     while let [id, size, ..] = *rest {
         let Some((unit, after)) = rest.split_at_checked(2 + usize::from(size)) else {
@@ -155,7 +156,7 @@ fn without_filling<const N: usize>(service: Service, mut data: [u8; N]) -> [u8; 
 pub(super) fn sliced(frame: &Frame) -> Vec<vbi_sliced> {
     let convert = |(line, service, payload): (Line, Service, &[u8; 42])| {
         let (id, lines) = match service {
-            Service::Teletext => (VBI_SLICED_TELETEXT_B, LineSet::both_fields(7, 22)),
+            Service::Teletext => (VBI_SLICED_TELETEXT_B, TELETEXT_LINES),
             Service::Vps => (VBI_SLICED_VPS, LineSet::of(Line::VPS)),
             Service::Wss => (VBI_SLICED_WSS_625, LineSet::of(Line::WSS)),
             Service::Caption => return None,
