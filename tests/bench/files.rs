@@ -14,7 +14,7 @@ use vbi_ctl::files::{formats, OutputFile, WriteOptions};
 use vbi_tests::{ffi::wait_for_peak_memory, packets::*, programs::*, Scratch};
 
 const STREAM_SIZE: usize = 1_000_000_000;
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 9;
 
 fn text_and_data(module: &str) -> f64 {
     let path = format!(
@@ -45,19 +45,24 @@ fn write_stream(path: &str) -> u64 {
     frames
 }
 
-/// The best time in milliseconds, and the peak memory in KiB.
+/// The time in milliseconds, and the peak memory in KiB.
 fn time(line: &str, output: &str) -> (f64, f64) {
-    let once = |_| {
-        let _ = fs::remove_file(output);
-        let start = Instant::now();
-        let (succeeded, memory) = wait_for_peak_memory(command(line).spawn().unwrap());
-        assert!(succeeded, "{line}");
-        (start.elapsed().as_secs_f64() * 1e3, memory as f64)
-    };
-    (0..ROUNDS)
-        .map(once)
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .unwrap()
+    let _ = fs::remove_file(output);
+    let start = Instant::now();
+    let (succeeded, memory) = wait_for_peak_memory(command(line).spawn().unwrap());
+    assert!(succeeded, "{line}");
+    (start.elapsed().as_secs_f64() * 1e3, memory as f64)
+}
+
+/// The best runs of `vbi-ctl` and of ffmpeg. They take turns, as a machine's speed drifts.
+fn race(stream: &str, t42: &str, data: &str) -> [(f64, f64); 2] {
+    let ours = format!("vbi-ctl extract {stream} {t42}");
+    let ffmpeg = format!("ffmpeg -v error -i {stream} -map 0:s -c copy -f data {data}");
+    let rounds = [(); ROUNDS].map(|()| [time(&ours, t42), time(&ffmpeg, data)]);
+    [0, 1].map(|program| {
+        let runs = rounds.iter().map(|round| round[program]);
+        runs.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
+    })
 }
 
 pub fn measure(report: &mut Report) {
@@ -74,11 +79,7 @@ fn program_stream(report: &mut Report) {
     let scratch = Scratch::default();
     let [stream, t42, data] = ["in.mpg", "out.t42", "out.data"].map(|name| scratch.path(name));
     let frames = write_stream(&stream);
-    let ours = time(&format!("vbi-ctl extract {stream} {t42}"), &t42);
-    let ffmpeg = time(
-        &format!("ffmpeg -v error -y -i {stream} -map 0:s -c copy -f data {data}"),
-        &data,
-    );
+    let [ours, ffmpeg] = race(&stream, &t42, &data);
     assert_eq!(
         [t42, data].map(|file| fs::metadata(file).unwrap().len() / frames),
         [31 * 42, 1431]
@@ -105,11 +106,7 @@ fn transport_stream(report: &mut Report) {
     }
     file.finish().unwrap();
 
-    let ours = time(&format!("vbi-ctl extract {stream} {t42}"), &t42);
-    let ffmpeg = time(
-        &format!("ffmpeg -v error -i {stream} -map 0:s -c copy -f data {data}"),
-        &data,
-    );
+    let [ours, ffmpeg] = race(&stream, &t42, &data);
     assert_eq!(
         [t42, data].map(|file| fs::metadata(file).unwrap().len() / frames),
         [31 * 42, 1 + 35 * 46]
