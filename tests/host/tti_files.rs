@@ -303,7 +303,7 @@ fn what_is_past_a_limit_or_has_no_page_is_refused() {
             "more subpages than the limit of 100000",
         ),
         (
-            format!("PN,10000\nOL,1,{:70000}", ""),
+            format!("PN,10000\nOL,1,{}", " ".repeat(70_000)),
             "line 2 is longer than the limit of 65536",
         ),
         ("DE,Nothing\n".into(), "there is no page to send"),
