@@ -39,9 +39,6 @@ pub const fn hamming(nibble: u8) -> u8 {
     p1 | (d1 << 1) | (p2 << 2) | (d2 << 3) | (p3 << 4) | (d3 << 5) | (p4 << 6) | (d4 << 7)
 }
 
-/// The first half of every bit in a biphase word.
-const FIRST_HALVES: u16 = 0x5555;
-
 /// Moves bit 7 of a byte to bit 0, bit 6 to bit 2, and so on.
 static SPREAD: [u16; 256] = {
     let mut table = [0; 256];
@@ -72,13 +69,24 @@ pub fn biphase_line(vps: &Payload, violations: &[u8; VPS_SIZE]) -> [u8; 2 * VPS_
     halves
 }
 
+/// The four bits that eight half bits stand for, or [`VIOLATION`].
+static NIBBLES: [u16; 256] = {
+    let mut table = [VIOLATION; 256];
+    let mut nibble = 0;
+    while nibble < 16 {
+        let first_halves = SPREAD[nibble << 4] as u8;
+        table[(first_halves | ((!first_halves & 0x55) << 1)) as usize] = nibble as u16;
+        nibble += 1;
+    }
+    table
+};
+
+/// Too large for a byte, in the place of either nibble.
+const VIOLATION: u16 = 0x100;
+
 /// The inverse of [`biphase`], if there is no violation.
 #[inline]
 pub fn from_biphase(halves: u16) -> Option<u8> {
-    // Gathers the first halves in ever larger groups, swapping each pair to reverse the order.
-    let bits = halves & FIRST_HALVES;
-    let pairs = ((bits << 1) | (bits >> 2)) & 0x3333;
-    let nibbles = ((pairs << 2) | (pairs >> 4)) & 0x0f0f;
-    let byte = ((nibbles << 4) | (nibbles >> 8)) as u8;
-    ((halves ^ (halves >> 1)) & FIRST_HALVES == FIRST_HALVES).then_some(byte)
+    let [high, low] = halves.to_le_bytes().map(|it| NIBBLES[usize::from(it)]);
+    u8::try_from((high << 4) | low).ok()
 }

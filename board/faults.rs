@@ -76,10 +76,15 @@ impl Faults {
     }
 
     /// Inverts bits of frame `number` on the wire. Returns how many.
+    #[inline]
     pub fn add_noise(&self, number: u64, wire: &mut Frame) -> u32 {
-        if self.bit_errors == 0 {
-            return 0;
+        match self.bit_errors {
+            0 => 0,
+            _ => self.invert_bits(number, wire),
         }
+    }
+
+    fn invert_bits(&self, number: u64, wire: &mut Frame) -> u32 {
         let chance = (u64::from(self.bit_errors) << 32) / 1_000_000;
         let chance = u32::try_from(chance).unwrap_or(u32::MAX);
 

@@ -17,8 +17,8 @@ pub type Payload = [u8; Service::Teletext.size()];
 pub struct Frame {
     /// The entries of other lines are stale, which makes clearing a frame cheap.
     lines: LineSet,
-    services: [Service; Line::SLOTS],
-    payloads: [Payload; Line::SLOTS],
+    services: [Service; Line::INDICES],
+    payloads: [Payload; Line::INDICES],
     /// The VPS bits whose two biphase halves are equal. Only noise on the wire sets them.
     pub vps_violations: [u8; Service::Vps.size()],
 }
@@ -28,8 +28,8 @@ impl Frame {
     pub const fn new() -> Self {
         Self {
             lines: LineSet::EMPTY,
-            services: [Service::Teletext; Line::SLOTS],
-            payloads: [[0; size_of::<Payload>()]; Line::SLOTS],
+            services: [Service::Teletext; Line::INDICES],
+            payloads: [[0; size_of::<Payload>()]; Line::INDICES],
             vps_violations: [0; Service::Vps.size()],
         }
     }
@@ -47,7 +47,7 @@ impl Frame {
         self.services = other.services;
         self.vps_violations = other.vps_violations;
         for (line, _, payload) in other.iter() {
-            self.payloads[line.slot()] = *payload;
+            self.payloads[line.index()] = *payload;
         }
     }
 
@@ -60,9 +60,9 @@ impl Frame {
     #[inline]
     pub fn set(&mut self, line: Line, service: Service, data: &[u8]) {
         self.lines.insert(line);
-        self.services[line.slot()] = service;
+        self.services[line.index()] = service;
 
-        let payload = &mut self.payloads[line.slot()];
+        let payload = &mut self.payloads[line.index()];
         match (service, data.first_chunk()) {
             // Nearly every line is Teletext, and a copy of a known size needs no call.
             (Service::Teletext, Some(whole)) => *payload = *whole,
@@ -79,13 +79,13 @@ impl Frame {
     pub fn get(&self, line: Line) -> Option<(Service, &Payload)> {
         self.lines
             .contains(line)
-            .then(|| (self.services[line.slot()], &self.payloads[line.slot()]))
+            .then(|| (self.services[line.index()], &self.payloads[line.index()]))
     }
 
     /// The bytes of a line, without padding, for changing in place.
     pub fn get_mut(&mut self, line: Line) -> Option<(Service, &mut [u8])> {
         let (service, _) = self.get(line)?;
-        Some((service, &mut self.payloads[line.slot()][..service.size()]))
+        Some((service, &mut self.payloads[line.index()][..service.size()]))
     }
 
     /// The lines that carry data.
@@ -103,8 +103,8 @@ impl Frame {
     #[inline]
     pub fn iter_within(&self, lines: LineSet) -> impl Iterator<Item = (Line, Service, &Payload)> {
         (self.lines & lines).iter().map(|line| {
-            let slot = line.slot();
-            (line, self.services[slot], &self.payloads[slot])
+            let index = line.index();
+            (line, self.services[index], &self.payloads[index])
         })
     }
 }

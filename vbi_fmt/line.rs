@@ -41,6 +41,10 @@ impl Line {
     pub const PER_FIELD: usize = 24;
     /// The length of a table that [`Self::slot`] indexes.
     pub const SLOTS: usize = 2 * Self::PER_FIELD;
+    /// The length of a table that [`Self::index`] indexes.
+    pub const INDICES: usize = 2 * Self::STRIDE as usize;
+    /// From one field to the next. As a power of two, it makes field and number groups of bits.
+    const STRIDE: u8 = 32;
 
     /// The only line with VPS.
     pub const VPS: Self = Self(16);
@@ -52,26 +56,25 @@ impl Line {
         if number == 0 || number >= Self::PER_FIELD as u32 {
             return None;
         }
-        Some(Self(field as u8 * Self::PER_FIELD as u8 + number as u8))
+        Some(Self(field as u8 * Self::STRIDE + number as u8))
     }
 
     /// The field's only line with captions.
     pub const fn caption(field: Field) -> Self {
-        Self(field as u8 * Self::PER_FIELD as u8 + 21)
+        Self(field as u8 * Self::STRIDE + 21)
     }
 
     /// The field.
     pub const fn field(self) -> Field {
-        if self.slot() < Self::PER_FIELD {
-            Field::First
-        } else {
-            Field::Second
+        match self.0 / Self::STRIDE % 2 {
+            0 => Field::First,
+            _ => Field::Second,
         }
     }
 
     /// The number within the field.
     pub const fn number(self) -> u32 {
-        self.0 as u32 - self.field() as u32 * Self::PER_FIELD as u32
+        (self.0 % Self::STRIDE) as u32
     }
 
     /// The ITU-R number within the frame.
@@ -79,9 +82,14 @@ impl Line {
         self.field() as u32 * system.lines().div_ceil(2) + self.number()
     }
 
-    /// The index into a table of both fields.
+    /// The index into `service_lines`, with one field's row after the other's.
     pub const fn slot(self) -> usize {
-        self.0 as usize
+        self.field() as usize * Self::PER_FIELD + self.number() as usize
+    }
+
+    /// The index into a table with half its entries for each field. It needs no bounds check.
+    pub const fn index(self) -> usize {
+        self.0 as usize % Self::INDICES
     }
 }
 
@@ -97,7 +105,7 @@ impl LineSet {
 
     /// Just this line.
     pub const fn of(line: Line) -> Self {
-        Self(1 << line.0)
+        Self(1 << line.index())
     }
 
     /// The lines of a field from `first` to `last`, as far as they exist.

@@ -80,7 +80,13 @@ fn encode(field: Field, number: u32, content: Option<(Service, &Payload)>) -> [u
     packet[LINE..][..4].copy_from_slice(&number.to_ne_bytes());
     if let Some((service, payload)) = content {
         packet[ID..][..4].copy_from_slice(&u32::from(service.id()).to_ne_bytes());
-        packet[DATA..][..payload.len()].copy_from_slice(payload);
+        // Whole words stay in registers, where one long copy would pass over the stack.
+        let [words @ .., low, high] = payload;
+        let last = u64::from(u16::from_le_bytes([*low, *high])).to_le_bytes();
+        for (index, word) in words.chunks_exact(8).enumerate() {
+            packet[DATA + 8 * index..][..8].copy_from_slice(word);
+        }
+        packet[SIZE - 8..].copy_from_slice(&last);
     }
     packet
 }
@@ -91,17 +97,26 @@ pub fn write_frame(
     frame: &Frame,
     lines: LineSet,
     numbering: Numbering,
+    emit: impl FnMut(&[u8; SIZE]),
+) {
+    match numbering {
+        Numbering::Known => write_lines(frame, lines, Line::number, emit),
+        Numbering::Unknown => write_lines(frame, lines, |_| 0, emit),
+    }
+}
+
+#[inline]
+fn write_lines(
+    frame: &Frame,
+    lines: LineSet,
+    number: impl Fn(Line) -> u32,
     mut emit: impl FnMut(&[u8; SIZE]),
 ) {
     for line in lines.iter() {
-        let number = match numbering {
-            Numbering::Known => line.number(),
-            Numbering::Unknown => 0,
-        };
         // Two calls let a full packet be written where it goes, and not built first.
         match frame.get(line) {
-            content @ Some(_) => emit(&encode(line.field(), number, content)),
-            None => emit(&encode(line.field(), number, None)),
+            content @ Some(_) => emit(&encode(line.field(), number(line), content)),
+            None => emit(&encode(line.field(), number(line), None)),
         }
     }
 }

@@ -75,7 +75,11 @@ impl Demodulator for Cx25840 {
             wire,
             // The benchmark needs this and `decode` inlined for each service.
             #[inline(always)]
-            |packet| dropped += u32::from(decode(packet, self.line_offset, sliced).is_none()),
+            |packet| {
+                if decode(packet, self.line_offset, sliced).is_none() {
+                    dropped += 1;
+                }
+            },
         );
         dropped
     }

@@ -28,7 +28,7 @@ pub struct Chip {
     system: System,
     line_control: [u8; REGISTERS],
     /// What the registers ask for on each line.
-    wanted: [Option<Service>; Line::SLOTS],
+    wanted: [Option<Service>; Line::INDICES],
 }
 
 impl Chip {
@@ -37,7 +37,7 @@ impl Chip {
         Self {
             system: regs::system(0),
             line_control: [0; REGISTERS],
-            wanted: [None; Line::SLOTS],
+            wanted: [None; Line::INDICES],
         }
     }
 
@@ -53,7 +53,7 @@ impl Chip {
         self.wanted.fill(None);
         for line in LineSet::both_fields(first, last).iter() {
             let control = LineControl(self.line_control[(line.number() - first) as usize]);
-            self.wanted[line.slot()] = control.data_type(line.field()).service();
+            self.wanted[line.index()] = control.data_type(line.field()).service();
         }
     }
 
@@ -62,7 +62,7 @@ impl Chip {
     pub fn slice(&self, wire: &Frame, mut emit: impl FnMut(&[u8])) {
         let offset = regs::line_offset(self.system);
         for (line, service, payload) in wire.iter() {
-            if self.wanted[line.slot()] != Some(service) {
+            if self.wanted[line.index()] != Some(service) {
                 continue;
             }
             match service {
