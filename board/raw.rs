@@ -69,6 +69,16 @@ pub enum Signal<'a> {
     Played(Played<'a>),
 }
 
+impl Signal<'_> {
+    /// The lines that may be other than blank.
+    fn lines(&self) -> LineSet {
+        match self {
+            Self::Data(wire) => wire.lines(),
+            Self::Played(_) => LineSet::ALL,
+        }
+    }
+}
+
 /// A part of a raw frame.
 pub enum Piece<'a> {
     /// These samples.
@@ -79,7 +89,8 @@ pub enum Piece<'a> {
 
 impl Layout {
     /// The samples of a line, which may be in `scratch`. Returns `None` if it is at [`BLANK`].
-    #[inline]
+    // The benchmark needs this inlined into the loop over a field.
+    #[inline(always)]
     pub fn line<'a>(
         &self,
         signal: &Signal<'a>,
@@ -126,7 +137,9 @@ impl Layout {
                 })
             });
         }
-        emit(Piece::Samples(counter));
+        if !counter.is_empty() {
+            emit(Piece::Samples(counter));
+        }
     }
 
     #[inline]
@@ -137,8 +150,6 @@ impl Layout {
         scratch: &mut Samples,
         mut emit: impl FnMut(Piece<'_>),
     ) {
-        static ZEROS: [u8; 448] = [0; 448];
-
         let (converter, window) = (&self.converter, &self.window);
         let (first, count) = (field as u32 * window.count[0], window.count[field as usize]);
         let rows = first as usize..(first + count) as usize;
@@ -149,14 +160,43 @@ impl Layout {
             }
         }
 
-        let padding = &ZEROS[..converter.bytes_per_line - converter.samples];
-        let mut lines = window.lines[field as usize].iter();
-        for _ in rows {
-            let samples = lines.next().and_then(|it| self.line(signal, it, scratch));
-            emit(samples.map_or(Piece::Blank(converter.samples), Piece::Samples));
-            if !padding.is_empty() {
-                emit(Piece::Samples(padding));
+        let mut written = 0;
+        for line in (window.lines[field as usize] & signal.lines()).iter() {
+            if let Some(samples) = self.line(signal, line, scratch) {
+                let row = window.row_in_field(line);
+                if written < row {
+                    self.write_blank(row - written, &mut emit);
+                }
+                emit(Piece::Samples(samples));
+                self.write_padding(&mut emit);
+                written = row + 1;
             }
+        }
+        if written < rows.len() {
+            self.write_blank(rows.len() - written, &mut emit);
+        }
+    }
+
+    /// Emits so many blank rows, as one piece if no padding comes between them.
+    fn write_blank(&self, rows: usize, emit: &mut impl FnMut(Piece<'_>)) {
+        let samples = self.converter.samples;
+        if samples < self.converter.bytes_per_line {
+            for _ in 0..rows {
+                emit(Piece::Blank(samples));
+                self.write_padding(emit);
+            }
+        } else {
+            emit(Piece::Blank(rows * samples));
+        }
+    }
+
+    #[inline]
+    fn write_padding(&self, emit: &mut impl FnMut(Piece<'_>)) {
+        static ZEROS: [u8; 448] = [0; 448];
+
+        let size = self.converter.bytes_per_line - self.converter.samples;
+        if size != 0 {
+            emit(Piece::Samples(&ZEROS[..size]));
         }
     }
 }

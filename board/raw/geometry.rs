@@ -72,6 +72,8 @@ pub struct Window {
     pub count: [u32; 2],
     /// Those that can carry a service. The others come last in their field.
     pub(super) lines: [LineSet; 2],
+    /// The number of each field's first line within that field.
+    first: [u32; 2],
 }
 
 impl Window {
@@ -94,14 +96,21 @@ impl Window {
                 LineSet::range(Field::First, first[0], last),
                 LineSet::range(Field::Second, first[1], last),
             ],
+            first,
         }
     }
 
     /// Where in a frame a line is.
     pub(super) fn row_of(&self, line: Line) -> Option<usize> {
         let field = line.field() as usize;
-        let row = self.lines[field].iter().position(|other| other == line)?;
-        Some(field * self.count[0] as usize + row)
+        let is_held = self.lines[field].contains(line);
+        is_held.then(|| field * self.count[0] as usize + self.row_in_field(line))
+    }
+
+    /// Where in its field one of the window's lines is.
+    #[inline]
+    pub(super) fn row_in_field(&self, line: Line) -> usize {
+        (line.number() - self.first[line.field() as usize]) as usize
     }
 }
 

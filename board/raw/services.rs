@@ -20,7 +20,6 @@ use crate::{
     vbi_fmt::{
         Frame,
         Line,
-        Payload,
         Service, //
     }, //
 };
@@ -95,9 +94,9 @@ pub(super) struct Waveforms {
 
 pub(super) static NATIVE: Waveforms = Waveforms {
     teletext: tabled!(TELETEXT, 16, 9, 64),
-    vps: tabled!(VPS, 8, 27, 16),
-    wss: Some(tabled!(WSS, 8, 27, 16)),
-    caption: tabled!(CAPTION, 32, 45, 4),
+    vps: tabled!(VPS, 18, 12, 64),
+    wss: Some(tabled!(WSS, 18, 12, 64)),
+    caption: tabled!(CAPTION, 64, 23, 8),
 };
 
 // No short period is exact at bttv's rates. These are right to 0.04 %, which over a whole line
@@ -118,22 +117,37 @@ pub(super) static BTTV_NTSC: Waveforms = Waveforms {
 };
 
 impl Waveforms {
-    #[inline]
-    fn of(&self, wire: &Frame, line: Line) -> Option<(&Waveform, Elements)> {
+    /// The waveform of a line of `wire`. Its `elements` are filled in place, to spare a copy.
+    #[inline(always)]
+    fn of(&self, wire: &Frame, line: Line, elements: &mut Elements) -> Option<&Waveform> {
         let (service, data) = wire.get(line)?;
-        let waveform = match service {
-            Service::Teletext => &self.teletext,
-            Service::Vps => &self.vps,
-            Service::Wss => self.wss.as_ref()?,
-            Service::Caption => &self.caption,
-        };
-        Some((waveform, elements(service, data, wire)))
+        match service {
+            Service::Teletext => {
+                elements.put(&[0x55, 0x55, 0x27], data);
+                Some(&self.teletext)
+            }
+            Service::Vps => {
+                let halves = coding::biphase_line(data, &wire.vps_violations);
+                elements.put(&[0x55, 0x55, 0x51, 0x99], &halves);
+                Some(&self.vps)
+            }
+            Service::Wss => {
+                elements.put(&[], &wss_elements(u16::from_le_bytes([data[0], data[1]])));
+                self.wss.as_ref()
+            }
+            Service::Caption => {
+                let with_start_bit = (u32::from_le_bytes([data[0], data[1], 0, 0]) << 1) | 1;
+                elements.put(&[], &with_start_bit.to_le_bytes());
+                Some(&self.caption)
+            }
+        }
     }
 
     /// Draws a line of `wire`. Returns `None`, and draws nothing, if it is blank.
     #[inline]
     pub(super) fn draw(&self, wire: &Frame, line: Line, samples: &mut Samples) -> Option<()> {
-        let (waveform, elements) = self.of(wire, line)?;
+        let mut elements = Elements::LOW;
+        let waveform = self.of(wire, line, &mut elements)?;
         (waveform.draw)(&elements, samples);
         Some(())
     }
@@ -141,24 +155,9 @@ impl Waveforms {
     /// Sample `index` of what [`Self::draw`] must give, worked out with no table.
     #[inline]
     pub(super) fn sample(&self, wire: &Frame, line: Line, index: usize) -> Option<u8> {
-        let (waveform, elements) = self.of(wire, line)?;
+        let mut elements = Elements::LOW;
+        let waveform = self.of(wire, line, &mut elements)?;
         Some(waveform.shape.sample(index, &elements))
-    }
-}
-
-#[inline]
-fn elements(service: Service, data: &Payload, wire: &Frame) -> Elements {
-    match service {
-        Service::Teletext => Elements::new(&[0x55, 0x55, 0x27], data),
-        Service::Vps => Elements::new(
-            &[0x55, 0x55, 0x51, 0x99],
-            &coding::biphase_line(data, &wire.vps_violations),
-        ),
-        Service::Wss => Elements::new(&[], &wss_elements(u16::from_le_bytes([data[0], data[1]]))),
-        Service::Caption => {
-            let with_start_bit = (u32::from_le_bytes([data[0], data[1], 0, 0]) << 1) | 1;
-            Elements::new(&[], &with_start_bit.to_le_bytes())
-        }
     }
 }
 

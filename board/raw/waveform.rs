@@ -19,13 +19,14 @@ impl Elements {
     /// The low elements at the start: enough to reach back to the first sample.
     const LEAD: usize = 32;
 
-    /// The elements in `run_in`, followed by those in `data`.
+    /// A line with no signal.
+    pub(super) const LOW: Self = Self([0; 64]);
+
+    /// Starts the signal with the elements in `run_in`, followed by those in `data`.
     #[inline]
-    pub(super) fn new(run_in: &[u8], data: &[u8]) -> Self {
-        let mut bytes = [0; 64];
-        bytes[Self::LEAD / 8..][..run_in.len()].copy_from_slice(run_in);
-        bytes[Self::LEAD / 8 + run_in.len()..][..data.len()].copy_from_slice(data);
-        Self(bytes)
+    pub(super) fn put(&mut self, run_in: &[u8], data: &[u8]) {
+        self.0[Self::LEAD / 8..][..run_in.len()].copy_from_slice(run_in);
+        self.0[Self::LEAD / 8 + run_in.len()..][..data.len()].copy_from_slice(data);
     }
 
     /// At least 57 elements from `first` on.
