@@ -86,11 +86,10 @@ impl Broadcast {
     }
 
     fn send_525(&mut self, station: &Station, cue: &Cue<'_>, wire: &mut Wire<'_>) {
-        for field in Field::BOTH {
-            let (script, number) = (&station.captions, cue.moment.number);
-            let pair = self.captioner.pair(script, field, number, &self.time);
-            wire.put(Line::caption(field), Service::Caption, &pair);
-        }
+        let (script, number) = (&station.captions, cue.moment.number);
+        let [first, second] = self.captioner.pairs(script, number, &self.time);
+        wire.put(Line::caption(Field::First), Service::Caption, &first);
+        wire.put(Line::caption(Field::Second), Service::Caption, &second);
     }
 }
 

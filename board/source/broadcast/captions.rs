@@ -39,8 +39,8 @@ impl Captioner {
         }
     }
 
-    /// The two bytes that a field of frame `number` carries.
-    pub(super) fn pair(&mut self, script: &Script, field: Field, number: u64, time: &Time) -> Pair {
+    /// The two bytes that each field of frame `number` carries.
+    pub(super) fn pairs(&mut self, script: &Script, number: u64, time: &Time) -> [Pair; 2] {
         const TIME_OF_DAY: Pair = [0x07, 0x01];
         const NETWORK_NAME: Pair = [0x05, 0x01];
 
@@ -49,18 +49,20 @@ impl Captioner {
         if frame == TIME_FRAME {
             self.time_of_day = time_of_day(time);
         }
-        let captions = script.channels[field as usize];
-        let caption = round.checked_rem(captions.len()).map(|it| captions[it]);
-        let pair = match (caption, field, frame) {
-            (Some(text), Field::First, _) => roll_up(field, text, frame),
-            (Some(text), _, ..TIME_FRAME) => roll_up(field, text, frame),
-            (None, Field::First, _) => NULL,
+        let caption = |field: Field| {
+            let captions = script.channels[field as usize];
+            let text = captions[round.checked_rem(captions.len())?];
+            Some(roll_up(field, text, frame))
+        };
+        let first = caption(Field::First).unwrap_or(NULL);
+        let second = match (caption(Field::Second), frame) {
+            (Some(pair), ..TIME_FRAME) => pair,
             // Decoders believe a name the second time, and a scanner does not wait for long.
-            (None, _, ..TIME_FRAME | NAME_FRAME..) => xds(NETWORK_NAME, script.name, frame % 10),
-            (.., ..NAME_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
+            (None, ..TIME_FRAME | NAME_FRAME..) => xds(NETWORK_NAME, script.name, frame % 10),
+            (_, ..NAME_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
             _ => xds(NETWORK_NAME, script.name, frame - NAME_FRAME),
         };
-        pair.map(odd_parity)
+        [first.map(odd_parity), second.map(odd_parity)]
     }
 }
 

@@ -16,25 +16,31 @@ use super::{
 use crate::{
     board::source::Wire,
     vbi_fmt::{
+        Line,
         LineSet,
         Payload,
-        Service,
-        System, //
+        Service, //
     }, //
 };
 
 /// How long each subtitle stays.
 const SUBTITLE_SECONDS: u64 = 2;
 
-/// The 20 ms that a decoder may take to erase a page after its header (EN 300 706), in lines.
-const ERASURE_LINES: u64 = 313;
+/// The length of a field in [`Line::index`], in which the carousel counts time from frame 0.
+const FIELD: u64 = Line::INDICES as u64 / 2;
+
+/// The time that a decoder may take to erase a page after its header: 20 ms (EN 300 706). That is a
+/// field, and one line more where it spans the shorter second one.
+fn erasure_after(header: Line) -> u64 {
+    FIELD + header.field() as u64
+}
 
 pub(super) struct Carousel {
     /// The second that was last announced, and how headers show it.
     clock: Option<(u64, Clock)>,
     /// The rows of the present page that are still to go out.
     rows: &'static [Payload],
-    /// The earliest line for them, counted from the start of frame 0.
+    /// The earliest time for them.
     erased_at: u64,
     next_page: usize,
     /// The subtitle that went out last, counted from 1970.
@@ -75,9 +81,9 @@ impl Carousel {
             }
         };
 
-        let frame_start = number * u64::from(System::Lines625.lines());
+        let frame_start = number * 2 * FIELD;
         for line in lines {
-            let now = frame_start + u64::from(line.in_frame(System::Lines625));
+            let now = frame_start + line.index() as u64;
             let header;
             let packet = match self.rows.split_first() {
                 Some(_) if now < self.erased_at => &teletext::FILLER,
@@ -87,7 +93,7 @@ impl Carousel {
                 }
                 None => {
                     let page = self.turn_page(pages, time);
-                    (self.rows, self.erased_at) = (page.rows, now + ERASURE_LINES);
+                    (self.rows, self.erased_at) = (page.rows, now + erasure_after(line));
                     header = clock.stamp(&page.header);
                     &header
                 }
