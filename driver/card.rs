@@ -33,6 +33,10 @@ use kernel::{
     new_spinlock_irq,
     prelude::*,
     sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
         Arc,
         Mutex,
         SpinLockIrq, //
@@ -73,6 +77,9 @@ pub(crate) struct Card {
     turn: Mutex<Option<RunningClock>>,
     #[pin]
     state: SpinLockIrq<State>,
+    /// Repeats the pace for whoever queues a buffer, who would else spin while a frame is made. A
+    /// buffer that is queued just as it changes is seen by that turn, under the buffers' lock.
+    is_lockstep: Atomic<bool>,
     counters: counters::Counters,
     design: Design,
 }
@@ -111,6 +118,7 @@ impl Card {
             work <- new_work!("Card::work"),
             turn <- new_mutex!(None, "Card::turn"),
             state <- new_spinlock_irq!(state, "Card::state"),
+            is_lockstep: Atomic::new(false),
             counters: counters::Counters::new(),
             design,
         });
@@ -134,7 +142,12 @@ impl Card {
 
     /// Changes what triggers frames, and makes those that are due then.
     pub(crate) fn change_pacing(self: &Arc<Self>, change: impl FnOnce(&mut Pacing)) {
-        self.take_turn(|_| change(&mut self.state.lock().pacing));
+        self.take_turn(|_| {
+            let pacing = &mut self.state.lock().pacing;
+            change(pacing);
+            self.is_lockstep
+                .store(pacing.pace == Pace::Lockstep, Relaxed);
+        });
     }
 
     pub(crate) fn status(&self) -> Status {
@@ -193,11 +206,14 @@ impl Card {
         let mut engine = self.state.lock().engine.take();
         let result = change(&mut engine);
 
-        let needs_clock = engine.as_mut().is_some_and(|engine| {
-            let has_more = (0..FRAMES_PER_TURN).all(|_| self.make_due_frame(engine));
-            has_more || self.state.lock().pacing.pace == Pace::RealTime
-        });
-        self.state.lock().engine = engine;
+        let has_more = engine
+            .as_mut()
+            .is_some_and(|engine| (0..FRAMES_PER_TURN).all(|_| self.make_due_frame(engine)));
+
+        let mut state = self.state.lock();
+        let needs_clock = has_more || (engine.is_some() && state.pacing.pace == Pace::RealTime);
+        state.engine = engine;
+        drop(state);
 
         if needs_clock != clock.is_some() {
             *clock = needs_clock.then(|| RunningClock::start(self));
@@ -205,7 +221,7 @@ impl Card {
         result
     }
 
-    /// Makes the next frame of a turn. Returns `false` if none is due.
+    /// Makes the next frame of a turn, if one is due. Returns whether another may be.
     fn make_due_frame(&self, engine: &mut Engine) -> bool {
         let mut guard = self.state.lock();
         let state = &mut *guard;
@@ -216,11 +232,11 @@ impl Card {
         else {
             return false;
         };
-        let settings = state.settings;
+        let (settings, is_last) = (state.settings, state.schedule.is_up_to_date());
         drop(guard);
 
         engine.make_frame(&settings, due, &self.counters, Context::Thread);
         kernel::task::might_sleep();
-        true
+        !is_last
     }
 }

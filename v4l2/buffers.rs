@@ -208,6 +208,8 @@ pub(super) struct Fifo {
     slots: [Option<Active>; MAX_BUFFERS],
     head: usize,
     len: usize,
+    /// The most that `len` has been.
+    peak: usize,
     /// Counts the streams that have stopped.
     stream: u64,
 }
@@ -218,6 +220,7 @@ impl Fifo {
             slots: [const { None }; MAX_BUFFERS],
             head: 0,
             len: 0,
+            peak: 0,
             stream,
         }
     }
@@ -280,6 +283,7 @@ impl Waiting {
         // INVARIANT: `buf_queue` passes each prepared buffer once, as it becomes active.
         fifo.slots[(fifo.head + fifo.len) % MAX_BUFFERS] = Some(Active(buffer));
         fifo.len += 1;
+        fifo.peak = fifo.peak.max(fifo.len);
     }
 
     /// Waits for any loan to end, removes all buffers, and cuts off the stream's [`Buffers`].
@@ -372,6 +376,13 @@ impl<D: Direction> Buffers<D> {
     pub fn waiting(&self) -> usize {
         let fifo = self.waiting.fifo.lock();
         usize::from(fifo.stream == self.stream) * fifo.len
+    }
+
+    /// How many userspace has yet to give back, of the most that have waited at once. May be called
+    /// from any context.
+    pub fn outstanding(&self) -> usize {
+        let fifo = self.waiting.fifo.lock();
+        usize::from(fifo.stream == self.stream) * (fifo.peak - fifo.len)
     }
 
     /// Lends the oldest buffer under the spinlock.

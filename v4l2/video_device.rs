@@ -196,13 +196,17 @@ impl VideoDevice {
 
     /// Stops the stream and frees the buffers of an unplugged node, or leaves that to the holder of
     /// its lock. The holder may be stalled, or be the present thread.
-    #[inline(never)]
+    #[inline]
     pub(super) fn stop_if_unplugged(&self) {
         // Either the unplug finds the lock free, or its holder finds the node unregistered.
         smp_mb(Full);
-        if self.is_registered() {
-            return;
+        if !self.is_registered() {
+            self.try_to_stop();
         }
+    }
+
+    #[cold]
+    fn try_to_stop(&self) {
         // INVARIANT: An unplugged node gets no new buffers, so nothing is left after this unlock.
         if let Some(_guard) = self.lock.try_lock() {
             // SAFETY: `_guard` outlives the reference.

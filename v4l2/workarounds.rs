@@ -86,7 +86,7 @@ impl EventGate {
         argument: c_ulong,
     ) -> c_long {
         // SAFETY: By the safety requirement the file is open. The core checks the rest.
-        let pass = || unsafe { bindings::video_ioctl2(file, command, argument) };
+        let pass = move || unsafe { bindings::video_ioctl2(file, command, argument) };
         // The size in the command differs between ABIs, and its type and number do not.
         let is = |other: u32| command as u16 == other as u16;
         if is(bindings::RUST_VIDIOC_UNSUBSCRIBE_EVENT) {
@@ -99,7 +99,7 @@ impl EventGate {
             return pass();
         }
         // SAFETY: By the safety requirement.
-        unsafe { self.dequeue(file, &pass) }.unwrap_or_else(|error| error.to_errno() as c_long)
+        unsafe { self.dequeue(file, pass) }.unwrap_or_else(|error| error.to_errno() as c_long)
     }
 
     /// # Safety
@@ -109,7 +109,7 @@ impl EventGate {
     unsafe fn dequeue(
         &self,
         file: *mut bindings::file,
-        pass: &dyn Fn() -> c_long,
+        pass: impl Fn() -> c_long,
     ) -> Result<c_long> {
         // SAFETY: The file is open, and each `VideoDevice` has a constant table of ioctls.
         let (node, caller, has_events) = unsafe {

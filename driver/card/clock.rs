@@ -9,6 +9,7 @@ use super::{
     worker,
     Card, //
 };
+use core::ops::Range;
 use kernel::{
     impl_has_hr_timer,
     sync::{
@@ -106,8 +107,32 @@ pub(super) fn now() -> u64 {
     nanoseconds(Instant::<Monotonic>::now())
 }
 
-/// The seconds since 1970 at a time on `CLOCK_MONOTONIC`, which in lockstep may be far from now.
-pub(super) fn unix_time_at(time: u64) -> u64 {
-    let time_of_day = nanoseconds(Instant::<RealTime>::now());
-    time_of_day.saturating_add(time).saturating_sub(now()) / NSEC_PER_SEC as u64
+/// The time of day in whole seconds, for which it asks the kernel once a second.
+pub(super) struct WallClock {
+    /// The seconds since 1970.
+    second: u64,
+    /// When that second is, on `CLOCK_MONOTONIC`.
+    span: Range<u64>,
+}
+
+impl WallClock {
+    pub(super) const fn new() -> Self {
+        Self {
+            second: 0,
+            span: 0..0,
+        }
+    }
+
+    /// The seconds since 1970 at a time on `CLOCK_MONOTONIC`, which in lockstep may be far off.
+    pub(super) fn at(&mut self, time: u64) -> u64 {
+        const SECOND: u64 = NSEC_PER_SEC as u64;
+
+        if !self.span.contains(&time) {
+            let time_of_day = nanoseconds(Instant::<RealTime>::now());
+            let then = time_of_day.saturating_add(time).saturating_sub(now());
+            self.second = then / SECOND;
+            self.span = time..time.saturating_add(SECOND - then % SECOND);
+        }
+        self.second
+    }
 }

@@ -13,7 +13,6 @@ use super::{
     worker,
     Card,
     Counter,
-    Pace,
     Renderer, //
 };
 use crate::{
@@ -27,7 +26,10 @@ use crate::{
 };
 use kernel::{
     prelude::*,
-    sync::Arc, //
+    sync::{
+        atomic::Relaxed,
+        Arc, //
+    }, //
 };
 
 /// A streaming node's place on its card. Dropping it stops the stream.
@@ -82,8 +84,7 @@ impl Connection {
 
     /// Tells the card that the node has another buffer, which in lockstep may be all it waits for.
     pub(crate) fn buffer_queued(&self) {
-        let pace = self.card.state.lock().pacing.pace;
-        if pace == Pace::Lockstep {
+        if self.card.is_lockstep.load(Relaxed) {
             self.card.take_turn(|_| ());
         }
     }

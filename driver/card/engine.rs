@@ -3,7 +3,7 @@
 //! What runs while a card streams: the board, the nodes' buffers, and a frame's way between them.
 
 use super::{
-    clock,
+    clock::WallClock,
     counters::Counters,
     schedule::{
         Due,
@@ -65,13 +65,12 @@ struct Receiver {
     buffers: Buffers<Capture>,
     renderer: KBox<dyn Renderer>,
     sequence: Sequence,
-    /// The most empty buffers that a frame has found.
-    most_room: usize,
 }
 
 /// A board with the nodes that stream. Each run has a new one, so all runs are the same.
 pub(super) struct Engine {
     board: Board,
+    wall_clock: WallClock,
     transmitter: Option<Transmitter>,
     receivers: [Option<Receiver>; 3],
 }
@@ -83,6 +82,7 @@ impl Engine {
             const {
                 Self {
                     board: Board::new(),
+                    wall_clock: WallClock::new(),
                     transmitter: None,
                     receivers: [None, None, None],
                 }
@@ -101,7 +101,6 @@ impl Engine {
             buffers,
             renderer,
             sequence: Sequence::default(),
-            most_room: 0,
         });
         Ok(Port::Capture(free))
     }
@@ -136,8 +135,7 @@ impl Engine {
 
     /// The buffers that the capture nodes have filled, and not yet got back.
     pub(super) fn unread_frames(&self) -> usize {
-        let unread = |it: &Receiver| it.most_room.saturating_sub(it.buffers.waiting());
-        self.receivers().map(unread).sum()
+        self.receivers().map(|it| it.buffers.outstanding()).sum()
     }
 
     /// Whether no node streams.
@@ -153,9 +151,10 @@ impl Engine {
 
     /// Whether the next frame is short enough for an interrupt: one quick node, and no more.
     pub(super) fn is_quick(&self, settings: &Settings) -> bool {
+        let mut receivers = self.receivers();
         self.transmitter.is_none()
-            && self.captures() == 1
-            && self.receivers().all(|it| it.renderer.is_quick())
+            && receivers.next().is_some_and(|it| it.renderer.is_quick())
+            && receivers.next().is_none()
             && self.board.is_quick(settings)
     }
 
@@ -186,7 +185,6 @@ impl Engine {
             let Some(frame) = &outcome.reception else {
                 continue;
             };
-            receiver.most_room = receiver.most_room.max(receiver.buffers.waiting());
             let stamp = due.stamp(sequence, error);
             let renderer = &mut receiver.renderer;
             let render = |plane: &mut Plane<'_>| renderer.render(settings, sequence, frame, plane);
@@ -206,7 +204,7 @@ impl Engine {
     fn send(&mut self, settings: &Settings, due: Due, counters: &Counters) {
         let moment = Moment {
             number: due.number,
-            unix_time: clock::unix_time_at(due.time),
+            unix_time: self.wall_clock.at(due.time),
         };
         let mut send = |packets: &[u8]| self.board.send(settings, moment, packets);
         match &mut self.transmitter {

@@ -106,6 +106,11 @@ impl Schedule {
         self.waiting > 1
     }
 
+    /// Whether no frame can be due before the next tick.
+    pub(super) fn is_up_to_date(&self) -> bool {
+        self.follows_clock && self.waiting == 0
+    }
+
     /// Takes the next frame, if it is due. `is_ready` tells whether the nodes are.
     pub(super) fn claim(
         &mut self,

@@ -89,6 +89,24 @@ fn the_clock_runs_in_the_header_and_in_packet_8_30() {
 }
 
 #[test]
+fn the_clock_follows_a_step_of_the_system_time_within_a_second() {
+    let rig = Rig::pal();
+    let stream = rig.stream_sliced();
+    for step in ["+1 day", "-1 day"] {
+        stream.frames(10);
+        run(&format!("date --set '{step}'"));
+        while stream.next_within(Duration::ZERO).unwrap().is_some() {}
+        let announced = stream
+            .frames(26)
+            .iter()
+            .flat_map(|frame| parse(&frame.bytes))
+            .filter_map(|packet| broadcast_service_data(&packet.data))
+            .last();
+        assert!(announced.unwrap().1.abs_diff(unix_time()) <= 1, "{step}");
+    }
+}
+
+#[test]
 fn pages_arrive_whole_on_whatever_lines_are_negotiated() {
     let few = Lines::default()
         .with(TELETEXT, 0, 16..=16)
