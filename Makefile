@@ -43,9 +43,8 @@ soak:
 
 FUZZ_SECONDS ?= 600
 fuzz:
-	@for target in $$(grep -o '^[a-z0-9]\+' tests/fuzz/targets); do \
-		tools/env/enter tests/fuzz/run $$target -max_total_time=$(FUZZ_SECONDS) || exit; \
-	done
+	@grep -o '^[a-z0-9]\+' tests/fuzz/targets | xargs --max-procs=$$(nproc) -I{} \
+		tools/env/enter tests/fuzz/run {} -max_total_time=$(FUZZ_SECONDS)
 
 bench:
 	@tools/env/make-root ffmpeg >/dev/null
