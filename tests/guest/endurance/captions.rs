@@ -26,15 +26,19 @@ fn round_trip(seconds: u64) -> (u64, u64) {
 #[test]
 fn a_day_of_captions_comes_back_byte_for_byte() {
     const MOST_INSTRUCTIONS: u64 = 30_000;
+    const DAY: u64 = 24 * 3600;
 
-    // The short file tells what starting and stopping cost.
-    let seconds = scale(1200, 24 * 3600);
-    let [short, long] = [2, seconds].map(round_trip);
-    let cost = (long.1 - short.1) / (long.0 - short.0);
+    // The first run reads the programs in, and the second tells what starting and stopping cost.
+    let seconds = scale(1200, DAY);
+    let [_, short, long] = [2, 2, seconds].map(round_trip);
     println!(
-        "figure: {seconds} s of captions came back byte for byte in {} frames of {cost} instructions",
+        "figure: {seconds} s of captions came back byte for byte in {} frames",
         long.0
     );
     // Virtual time leaps while the guest waits for a file, which only a whole day outweighs.
-    assert!(seconds < 24 * 3600 || cost <= MOST_INSTRUCTIONS);
+    if seconds == DAY {
+        let cost = (long.1 - short.1) / (long.0 - short.0);
+        println!("figure: each took {cost} instructions");
+        assert!(cost <= MOST_INSTRUCTIONS);
+    }
 }
