@@ -92,9 +92,9 @@ fn the_clock_runs_in_the_header_and_in_packet_8_30() {
 fn the_clock_follows_a_step_of_the_system_time_within_a_second() {
     let rig = Rig::pal();
     let stream = rig.stream_sliced();
-    for step in ["+1 day", "-1 day"] {
+    for step in ["+1day", "-1day"] {
         stream.frames(10);
-        run(&format!("date --set '{step}'"));
+        run(&format!("date --set={step}"));
         while stream.next_within(Duration::ZERO).unwrap().is_some() {}
         let announced = stream
             .frames(26)
