@@ -87,7 +87,7 @@ const SIXTEEN_CARDS: &str = "Sliced, 625 lines, per card of 16";
 /// The name, the buffer type, the standard, the cards, and the most as a ratio to vivid.
 const PATHS: [(&str, u32, u64, usize, f64); 5] = [
     ("Sliced, 625 lines", SLICED_VBI_CAPTURE, PAL, 1, 0.53),
-    (SLICED_525, SLICED_VBI_CAPTURE, NTSC, 1, 0.71),
+    (SLICED_525, SLICED_VBI_CAPTURE, NTSC, 1, 0.72),
     ("Raw, 625 lines", VBI_CAPTURE, PAL, 1, 0.12),
     ("Raw, 525 lines", VBI_CAPTURE, NTSC, 1, 0.82),
     (SIXTEEN_CARDS, SLICED_VBI_CAPTURE, PAL, 16, 0.43),

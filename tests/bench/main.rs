@@ -45,12 +45,11 @@ impl Report {
         }
     }
 
-    /// A target has two places, and so has the ratio that is held to it: runs differ in the third.
     fn ratio(&mut self, name: &str, ours: f64, other: f64, most: f64) {
         let ratio = ours / other;
         println!(
             "{name:<46}{ours:>10.0}{other:>10.0}{ratio:>8.3}  {most:.2}{}",
-            self.verdict(ratio < most + 0.005)
+            self.verdict(ratio <= most)
         );
     }
 
