@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # For people. The kernel reads Kbuild instead.
 
-.PHONY: help demo run test clients soak fuzz bench trials docs picture rust-analyzer \
+.PHONY: help demo run test clients soak stress fuzz bench trials docs picture rust-analyzer \
 	module install-tree patch dist deb
 
 help:
@@ -13,7 +13,8 @@ help:
 	@echo '    [SAMPLES=dir]'
 	@echo 'clients [TEST=name]      run TV programs on the card, and check what they decode'
 	@echo '    [SAMPLES=dir] [VHS_TELETEXT=dir]'
-	@echo 'soak [TEST=name]         run the long form of the stress tests, and fuzz'
+	@echo 'soak [TEST=name]         stress and fuzz, side by side'
+	@echo 'stress [TEST=name]       run the long form of the stress tests'
 	@echo 'fuzz [FUZZ_SECONDS=600]  fuzz the parsers'
 	@echo 'bench                    measure the card against vivid'
 	@echo 'trials [TEST=name]       try every way to install, as a new user would'
@@ -37,9 +38,12 @@ test:
 clients:
 	@VBI_CLIENTS=1 tests/run
 
+# Side by side, since the longest guest keeps only one core busy.
 soak:
+	@$(MAKE) --no-print-directory --jobs=2 stress $(if $(TEST),,fuzz)
+
+stress:
 	@VBI_SOAK=1 tests/run
-	@$(if $(TEST),,$(MAKE) --no-print-directory fuzz)
 
 FUZZ_SECONDS ?= 600
 fuzz:
