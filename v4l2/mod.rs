@@ -33,6 +33,7 @@ pub mod driver;
 pub mod format;
 pub mod node;
 pub mod pacer;
+pub mod work;
 pub mod workarounds;
 
 mod file;

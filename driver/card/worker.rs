@@ -3,13 +3,12 @@
 //! The deferred path: a work item that takes a turn for the clock.
 
 use super::Card;
+use crate::v4l2::work;
 use kernel::{
-    bindings,
     sync::Arc,
     workqueue::{
         self,
         impl_has_work,
-        Work,
         WorkItem, //
     }, //
 };
@@ -33,8 +32,6 @@ pub(super) fn wake(card: Arc<Card>) {
 }
 
 /// Waits for the worker, which could otherwise outlive the module. Not for use during a turn.
-#[expect(unsafe_code, reason = "the `kernel` crate cannot flush work yet")]
 pub(super) fn flush(card: &Card) {
-    // SAFETY: A `Work` is always initialised, and the reference keeps it alive during the call.
-    unsafe { bindings::flush_work(Work::raw_get(&card.work)) };
+    work::flush(&card.work);
 }
