@@ -30,7 +30,7 @@ help:
 	@echo 'KERNEL_SOURCE=tree|tarball replaces the kernel. VBI_CACHE=dir moves the cache.'
 
 demo run:
-	@tools/$@
+	@scripts/$@
 
 test:
 	@tests/run
@@ -48,27 +48,27 @@ stress:
 FUZZ_SECONDS ?= 600
 fuzz:
 	@grep -o '^[a-z0-9]\+' tests/fuzz/targets | xargs --max-procs=$$(nproc) -I{} \
-		tools/env/enter tests/fuzz/run {} -max_total_time=$(FUZZ_SECONDS)
+		scripts/env/enter tests/fuzz/run {} -max_total_time=$(FUZZ_SECONDS)
 
 bench:
-	@tools/env/make-root ffmpeg >/dev/null
-	@tools/env/with-kernel tests/bench/run
+	@scripts/env/make-root ffmpeg >/dev/null
+	@scripts/env/with-kernel tests/bench/run
 
 trials:
 	@tests/trials/run
 
 module:
-	@tools/package/module
+	@scripts/package/module
 
 install-tree:
-	@tools/kernel/install-tree "$$KDIR"
+	@scripts/kernel/install-tree "$$KDIR"
 
 patch:
-	@tools/env/with-kernel sh -c 'tools/package/patch >rust_vbi_sliced.patch'
+	@scripts/env/with-kernel sh -c 'scripts/package/patch >rust_vbi_sliced.patch'
 	@echo rust_vbi_sliced.patch
 
 docs:
-	@tools/env/with-kernel --root packaging tools/package/docs
+	@scripts/env/with-kernel --root packaging scripts/package/docs
 
 deb dist picture rust-analyzer:
-	@tools/package/$@
+	@scripts/package/$@

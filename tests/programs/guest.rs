@@ -5,7 +5,7 @@
 use std::{fs, path::PathBuf};
 use vbi_tests::{artifact, programs::*};
 
-const TOOLS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../tools");
+const SCRIPTS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../scripts");
 
 pub const PVR150: &str = "model=1";
 pub const BT878: &str = "model=2";
@@ -31,14 +31,14 @@ impl Guest {
     pub fn run(self, parameters: &str, script: &str) -> Self {
         let folder = self.0.display();
         let job = format!(
-            "PATH=$PATH:{TOOLS}/env/bin
+            "PATH=$PATH:{SCRIPTS}/env/bin
              cp -r {folder} /tmp/work; cd /tmp/work
              modprobe rust_vbi_sliced {parameters}
              {script}
              cp -r . {folder}"
         );
         let mut boot = command(&format!(
-            "env ICOUNT=0 TIMEOUT=900 {TOOLS}/guest/boot bash -euc"
+            "env ICOUNT=0 TIMEOUT=900 {SCRIPTS}/guest/boot bash -euc"
         ));
         let finished = Finished::from(boot.arg(job).output().unwrap());
         // The harness shows this if the test fails.

@@ -41,7 +41,7 @@ fn ffmpeg_records_it_in_the_larger_size_and_darker() {
     let scratch = Scratch::default();
     let file = scratch.path("pictures");
     run(&format!(
-        "env VBI_CACHE={} {}/../tools/env/bin/ffmpeg -v error -f v4l2 -video_size 640x480 \
+        "env VBI_CACHE={} {}/../scripts/env/bin/ffmpeg -v error -f v4l2 -video_size 640x480 \
          -i /dev/video0 -frames:v 3 -c copy -f rawvideo {file}",
         option_env!("VBI_CACHE").unwrap_or_default(),
         env!("CARGO_MANIFEST_DIR"),

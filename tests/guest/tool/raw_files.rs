@@ -57,7 +57,7 @@ fn a_recording_goes_down_a_pipe_and_changes_the_standard_for_its_geometry() {
 fn the_demo_shows_the_samples_of_a_raw_file_and_then_its_page() {
     let (_module, scratch) = (Module::load(""), Scratch::default());
     scratch.write("x.tti", "PN,10000\nOL,3,From samples\n");
-    let demo = concat!(env!("CARGO_MANIFEST_DIR"), "/../tools/guest/demo");
+    let demo = concat!(env!("CARGO_MANIFEST_DIR"), "/../scripts/guest/demo");
     let shown = run_in(
         &scratch,
         &format!("vbi-ctl extract x.tti x.VBI; {demo} x.VBI"),
