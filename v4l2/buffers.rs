@@ -34,7 +34,7 @@ use kernel::{
 };
 
 /// The most buffers that a queue can have.
-pub const MAX_BUFFERS: usize = 64;
+pub(super) const MAX_BUFFERS: usize = 64;
 
 /// What videobuf2 allocates for each buffer.
 #[repr(C)]

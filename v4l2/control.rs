@@ -27,7 +27,7 @@ pub struct Control {
     min: i64,
     max: i64,
     step: u64,
-    pub(super) default: i64,
+    default: i64,
     flags: u32,
     /// Empty, unless it is a menu of the driver's own.
     items: &'static [MenuItem],

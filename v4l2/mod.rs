@@ -9,9 +9,6 @@
 //! `samples/webcam.rs` is a whole driver. To use the abstractions in another module, copy this
 //! folder and follow `Kbuild.include`.
 //!
-//! The names at the root of this module are those of the first release, for drivers written
-//! against it. New drivers import from the submodules.
-//!
 //! # Limits
 //!
 //! - Single-plane video capture, and raw and sliced VBI in both directions.
@@ -41,8 +38,5 @@ mod file_io;
 mod instance;
 mod ioctl;
 mod queue;
-mod released;
 mod text;
 mod video_device;
-
-pub use self::released::*;

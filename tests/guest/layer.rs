@@ -2,7 +2,7 @@
 
 //! `v4l2/` under other drivers than the card, which `tests/modules/build` makes.
 
-mod released;
+mod careless;
 mod television;
 mod webcam;
 

@@ -1,17 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Drivers that were written for the first release.
+//! A driver that keeps a stale handle to its buffers, and unplugs itself.
 
 use super::Loaded;
 use crate::prelude::*;
-
-#[test]
-fn the_example_runs_unchanged() {
-    let example = Loaded::new("v4l2-example");
-    let frame = example.open("vbi0").read(64).unwrap();
-    assert_eq!(parse(&frame), [Packet::new(WSS, 0, 23, &[7])]);
-    example.complies("vbi0", &[]);
-}
 
 #[test]
 fn a_handle_finds_no_buffer_of_a_later_stream() {

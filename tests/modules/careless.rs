@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A driver of the first release that does what safe code may, but a careful driver would not.
+//! A driver that does what safe code may, but a careful driver would not.
 //!
 //! It keeps the buffers of its first stream, and its controls fill those and unplug the device.
+
+#![deny(unsafe_code)]
 
 pub mod v4l2;
 
@@ -15,7 +17,14 @@ use kernel::{
         Mutex, //
     }, //
 };
-use v4l2::*;
+use v4l2::{
+    buffers::*,
+    control::*,
+    device::*,
+    driver::*,
+    format::*,
+    node::Node, //
+};
 
 module! {
     type: Careless,
@@ -23,6 +32,11 @@ module! {
     description: "Careless test driver",
     license: "GPL",
 }
+
+/// Fills a buffer of the first stream with its value.
+const FILL: u32 = Control::PRIVATE_BASE;
+const UNPLUG: u32 = FILL + 1;
+const FRAME_SIZE: u32 = 64;
 
 struct Careless {
     card: Arc<Card>,
@@ -38,8 +52,9 @@ impl kernel::Module for Careless {
         });
         let card: Arc<Card> = Arc::pin_init(card, GFP_KERNEL)?;
         let mut device = Registration::new(parent.as_ref().as_ref(), c"careless", card.clone())?;
-        device.add::<Video>()?;
-        let _ = device.add::<Video>();
+        device.add(Video(card.clone()))?;
+        // From here on the load must succeed. The tests notice a node that is missing.
+        let _ = device.add(Video(card.clone()));
         *card.device.lock() = Some(device);
         Ok(Self {
             card,
@@ -69,38 +84,41 @@ impl Card {
     }
 }
 
+#[vtable]
 impl Driver for Card {
-    const NAME: &'static str = "careless";
-    const CARD: &'static str = "Careless";
-    const STANDARDS: u64 = 0xff;
-    const CONTROLS: &'static [Control] = &[
-        Control::integer(Control::PRIVATE_BASE, c"Fill", 255).with_default(255),
-        Control::boolean(Control::PRIVATE_BASE + 1, c"Unplug"),
-    ];
-
-    fn standard(&self) -> u64 {
-        Self::STANDARDS
+    fn identity(&self) -> Identity {
+        Identity {
+            driver: "careless",
+            card: "Careless",
+            bus: "platform:",
+        }
     }
 
-    fn set_standard(&self, _: &Locked<'_>, _: u64) -> Result {
-        Ok(())
+    fn controls(&self) -> impl Iterator<Item = Control> {
+        [
+            Control::integer(FILL, 0..=255, 255).named(c"Fill"),
+            Control::boolean(UNPLUG, false).named(c"Unplug"),
+        ]
+        .into_iter()
     }
 
-    fn set_control(&self, _: &Locked<'_>, index: usize, value: u32) {
-        if index == 1 {
+    fn set_control(&self, _: &Locked<'_>, id: u32, value: Value) -> Result {
+        if id == UNPLUG {
             self.unplug();
         } else if let Some(buffers) = &*self.first_buffers.lock() {
+            let byte = i64::from(value) as u8;
             let stamp = Stamp {
-                sequence: value,
+                sequence: byte.into(),
                 time: 0,
                 error: false,
             };
-            buffers.fill(stamp, |plane| plane.repeat(value as u8, 64));
+            buffers.fill(stamp, |plane| plane.repeat(byte, FRAME_SIZE as usize));
         }
+        Ok(())
     }
 }
 
-struct Video;
+struct Video(Arc<Card>);
 
 #[vtable]
 impl Node for Video {
@@ -109,19 +127,22 @@ impl Node for Video {
     type Stream = ();
 
     const NAME: &'static str = "video";
+    const BUFFER_TYPE: BufferType = BufferType::VIDEO_CAPTURE;
+    const MAX_BUFFER_SIZE: u32 = 2 << 20;
 
-    fn video_format(_: &Card, _: &Locked<'_>, _: Request<VideoFormat>) -> Result<VideoFormat> {
+    fn video_format(&mut self, _: &Locked<'_>, _: Request<VideoFormat>) -> Result<VideoFormat> {
         Ok(VideoFormat {
-            width: 720,
-            height: 576,
-            fourcc: VideoFormat::MPEG,
+            fourcc: Fourcc::MPEG,
+            size: Size::new(720, 576),
+            field: Field::Interlaced,
+            colorspace: Colorspace::Smpte170m,
             bytes_per_line: 0,
-            size: 64,
+            image_size: FRAME_SIZE,
         })
     }
 
-    fn start(card: &Arc<Card>, _: BufferType, buffers: Buffers<Capture>) -> Result {
-        card.first_buffers.lock().get_or_insert(buffers);
+    fn start(&mut self, _: &Locked<'_>, buffers: Buffers<Capture>) -> Result {
+        self.0.first_buffers.lock().get_or_insert(buffers);
         Ok(())
     }
 }
