@@ -11,7 +11,7 @@ use super::{
     model::Design,
     node, //
 };
-use crate::v4l2::device::{
+use crate::v4l2::registration::{
     NodeName,
     Registration, //
 };

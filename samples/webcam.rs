@@ -23,11 +23,12 @@ use v4l2::{
     bindings::V4L2_CID_BRIGHTNESS,
     buffers::*,
     control::*,
-    device::*,
+    device::Locked,
     driver::*,
     format::*,
     node::Node,
-    pacer::Pacer, //
+    pacer::Pacer,
+    registration::Registration, //
 };
 
 module! {

@@ -10,7 +10,6 @@
 use super::{
     bindings,
     format::BufferType,
-    queue::Queue,
     video_device::VideoDevice, //
 };
 use core::{
@@ -349,20 +348,24 @@ impl<D: Direction> Clone for Buffers<D> {
 impl<D: Direction> Buffers<D> {
     /// # Safety
     ///
-    /// The queue's direction must be `D`.
-    pub(super) unsafe fn new(queue: &Queue) -> Self {
-        let waiting = &queue.video().waiting;
+    /// The direction of the queue that feeds `waiting` must be `D`.
+    pub(super) unsafe fn new(
+        waiting: &Arc<Waiting>,
+        buffer_type: BufferType,
+        is_file_io: bool,
+    ) -> Self {
         // INVARIANT: By the safety requirement.
         Self {
             waiting: waiting.clone(),
             stream: waiting.fifo.lock().stream,
-            buffer_type: queue.buffer_type(),
-            is_file_io: queue.is_file_io(),
+            buffer_type,
+            is_file_io,
             direction: PhantomData,
         }
     }
 
     /// What the buffers hold.
+    #[inline]
     pub fn buffer_type(&self) -> BufferType {
         self.buffer_type
     }

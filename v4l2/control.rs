@@ -4,7 +4,7 @@
 //!
 //! C header: [`include/media/v4l2-ctrls.h`](srctree/include/media/v4l2-ctrls.h)
 
-mod handler;
+pub(super) mod handler;
 
 use super::bindings;
 use core::ops::RangeInclusive;
@@ -12,8 +12,6 @@ use kernel::{
     prelude::*,
     str::as_char_ptr_in_const_context, //
 };
-
-pub(super) use self::handler::Handler;
 
 /// The description of a control. Its value starts at the default, which the driver is not told.
 ///
@@ -23,7 +21,7 @@ pub(super) use self::handler::Handler;
 pub struct Control {
     id: u32,
     name: Option<&'static CStr>,
-    kind: bindings::v4l2_ctrl_type,
+    kind: Kind,
     min: i64,
     max: i64,
     step: u64,
@@ -39,13 +37,7 @@ impl Control {
     /// The first identifier for controls that belong to one driver.
     pub const PRIVATE_BASE: u32 = bindings::V4L2_CID_USER_BASE | 0xf000;
 
-    const fn new(
-        id: u32,
-        kind: bindings::v4l2_ctrl_type,
-        min: i64,
-        max: i64,
-        default: i64,
-    ) -> Self {
+    const fn new(id: u32, kind: Kind, min: i64, max: i64, default: i64) -> Self {
         Self {
             id,
             name: None,
@@ -141,11 +133,13 @@ impl Control {
     }
 }
 
-const BOOLEAN: bindings::v4l2_ctrl_type = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_BOOLEAN;
-const INTEGER: bindings::v4l2_ctrl_type = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER;
-const INTEGER64: bindings::v4l2_ctrl_type = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER64;
-const MENU: bindings::v4l2_ctrl_type = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU;
-const BUTTON: bindings::v4l2_ctrl_type = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_BUTTON;
+type Kind = bindings::v4l2_ctrl_type;
+
+pub(super) const BOOLEAN: Kind = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_BOOLEAN;
+pub(super) const INTEGER: Kind = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER;
+pub(super) const INTEGER64: Kind = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER64;
+pub(super) const MENU: Kind = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU;
+const BUTTON: Kind = bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_BUTTON;
 
 /// What a control is set to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,11 +6,8 @@
 
 use super::{
     bindings,
-    control::Handler,
-    driver::Driver,
+    control::handler::Handler,
     format::BufferType,
-    instance::Instance,
-    node::Node,
     text,
     video_device::VideoDevice, //
 };
@@ -23,7 +20,6 @@ use kernel::{
     str::CString,
     sync::{
         aref::ARef,
-        Arc,
         Mutex, //
     },
     types::{
@@ -60,7 +56,7 @@ unsafe impl Send for Device {}
 unsafe impl Sync for Device {}
 
 impl Device {
-    fn new(parent: ARef<device::Device>, name: CString) -> impl PinInit<Self, Error> {
+    pub(super) fn new(parent: ARef<device::Device>, name: CString) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             raw <- Opaque::try_ffi_init(|raw: *mut bindings::v4l2_device| {
                 // SAFETY: `raw` is valid for writes and not yet shared, and zero is a valid value.
@@ -173,94 +169,5 @@ impl<'a> Locked<'a> {
                 bindings::V4L2_EVENT_SRC_CH_RESOLUTION,
             )
         });
-    }
-}
-
-/// A device with its driver. Each node holds a reference, so it lives until the last `close()`.
-#[pin_data]
-#[repr(C)]
-pub(super) struct Shared<D: Driver> {
-    /// First, so that a pointer to the `v4l2_device` is a pointer to this.
-    #[pin]
-    pub(super) device: Device,
-    pub(super) driver: Arc<D>,
-}
-
-impl<D: Driver> Shared<D> {
-    /// Runs `work` under the device's lock.
-    pub(super) fn with_lock<T>(&self, work: impl FnOnce(&D, &Locked<'_>) -> T) -> T {
-        let _guard = self.device.controls.mutex().lock();
-        work(&self.driver, &Locked::assume(&self.device))
-    }
-}
-
-/// A device that userspace can see. Dropping it is an unplug.
-///
-/// An unplug waits for no call, so it is allowed in any method of a driver or of a node. Each
-/// stream stops at once or, if its node is in a call, as that call returns. It may sleep, and it
-/// drops streams, so it must not happen in anything that stopping a stream waits for, such as the
-/// filling of a buffer.
-///
-/// It must be dropped before the module is unloaded, which keeping it in the module's state does.
-pub struct Registration<D: Driver> {
-    shared: Arc<Shared<D>>,
-    nodes: KVec<Arc<dyn AsRef<VideoDevice> + Send + Sync>>,
-}
-
-impl<D: Driver> Registration<D> {
-    /// Makes a device with no nodes. `name` is unique, and short enough for `bus_info`'s 31 bytes.
-    pub fn new(parent: &device::Device, name: &CStr, driver: Arc<D>) -> Result<Self> {
-        const {
-            assert!((D::STANDARDS != 0) == (D::HAS_STANDARD && D::HAS_SET_STANDARD));
-            assert!(D::HAS_TUNER == D::HAS_TUNE);
-        }
-        let shared = try_pin_init!(Shared {
-            device <- Device::new(parent.into(), name.try_into()?),
-            driver,
-        });
-        let shared = Arc::pin_init(shared, GFP_KERNEL)?;
-        Handler::populate(&shared)?;
-        Ok(Self {
-            shared,
-            nodes: KVec::new(),
-        })
-    }
-
-    /// Adds a node, which can be opened at once. Returns its name in `/dev`.
-    ///
-    /// Once this has succeeded, the module's `init` must succeed too. An open file does not stop
-    /// the kernel from freeing a module whose `init` has failed.
-    pub fn add<N: Node<Driver = D>>(&mut self, node: N) -> Result<NodeName> {
-        self.nodes.reserve(1, GFP_KERNEL)?;
-        let node = Instance::register(self.shared.clone(), node)?;
-        let name = node.video.name();
-        // There is room, by the reservation above.
-        let _ = self.nodes.push_within_capacity(node);
-        Ok(name)
-    }
-}
-
-impl<D: Driver> Drop for Registration<D> {
-    fn drop(&mut self) {
-        let nodes = self.nodes.iter().rev().map(|node| (**node).as_ref());
-        // All vanish first, since the end of one stream may let a call on another node go on.
-        nodes.clone().for_each(VideoDevice::unregister);
-        for node in nodes {
-            node.disconnect();
-            self.shared.device.remove_node(node);
-        }
-    }
-}
-
-/// The name of a node in `/dev`.
-#[derive(Clone, Copy)]
-pub struct NodeName {
-    pub(super) stem: &'static str,
-    pub(super) number: u16,
-}
-
-impl kernel::fmt::Display for NodeName {
-    fn fmt(&self, f: &mut kernel::fmt::Formatter<'_>) -> kernel::fmt::Result {
-        write!(f, "{}{}", self.stem, self.number)
     }
 }

@@ -6,12 +6,11 @@
 
 use super::{
     bindings,
-    file_io::{
-        self,
-        Caller, //
-    },
+    caller::Caller,
+    file_io,
     instance::Instance,
     node::Node,
+    queue::Queue,
     video_device::VideoDevice,
     workarounds::EventGate, //
 };
@@ -40,26 +39,6 @@ struct Handle {
     raw: Opaque<bindings::v4l2_fh>,
     #[pin]
     events: EventGate,
-}
-
-impl Caller {
-    /// # Safety
-    ///
-    /// `file` must be valid.
-    #[inline]
-    pub(super) unsafe fn of(file: *mut bindings::file) -> Self {
-        // SAFETY: By the safety requirement. `fcntl()` may change the flags, so they are read once.
-        let (handle, flags) = unsafe {
-            (
-                (*file).private_data,
-                (&raw const (*file).f_flags).read_volatile(),
-            )
-        };
-        Self {
-            handle,
-            nonblocking: flags & bindings::O_NONBLOCK != 0,
-        }
-    }
 }
 
 /// Whether the present process is exiting, and whether a signal, no longer pending, made it.
@@ -147,7 +126,7 @@ unsafe extern "C" fn ioctl(
     // SAFETY: The file is open, and the gate is that of its handle.
     let result = unsafe { handle.events.ioctl(file, command, argument) };
     // INVARIANT: The core has taken and dropped the node's lock.
-    node.stop_if_unplugged();
+    Queue::stop_if_unplugged(node);
     result
 }
 
@@ -300,7 +279,7 @@ unsafe extern "C" fn poll(
         (VideoDevice::from_file(file), Caller::of(file), wanted)
     };
 
-    node.with_lock(|queue| {
+    Queue::with_lock(node, |queue| {
         let ready = if queue.buffer_type().is_output() {
             bindings::POLLOUT | bindings::POLLWRNORM
         } else {

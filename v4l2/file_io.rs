@@ -12,7 +12,9 @@
 
 use super::{
     bindings,
-    queue::Queue, //
+    caller::Caller,
+    queue::Queue,
+    queue_state::FileIo, //
 };
 use core::ptr;
 use kernel::{
@@ -20,38 +22,12 @@ use kernel::{
     prelude::*, //
 };
 
-/// An open file, as far as I/O is concerned.
-#[derive(Clone, Copy)]
-pub(super) struct Caller {
-    /// Only compared, never followed.
-    pub(super) handle: *mut c_void,
-    pub(super) nonblocking: bool,
-}
-
 /// How an attempt to read or write ended, if not in an error.
 pub(super) enum Transfer {
     /// This many bytes were copied.
     Done(usize),
     /// Nothing was lost, but this many bytes of the caller's memory must be brought in first.
     Absent(usize),
-}
-
-/// The state of a queue that `read()` or `write()` has taken.
-///
-/// While it exists, the queue has the MMAP buffers `0..count`, and an owner that is no file, so
-/// that every buffer ioctl fails with `EBUSY`.
-#[derive(Clone, Copy)]
-pub(super) struct FileIo {
-    handle: *mut c_void,
-    count: u32,
-    /// The buffers from this one on have never been queued.
-    unused: u32,
-    /// The buffer that is out of the queue, and how much of it has been read.
-    current: Option<(u32, usize)>,
-    /// Whether a signal ended the last `write()`.
-    interrupted: bool,
-    /// Whether the encoder has been told to stop.
-    is_stopped: bool,
 }
 
 impl Queue {

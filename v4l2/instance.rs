@@ -1,43 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A driver's node joined to its `struct video_device`, from registration to release.
+//! A driver's node joined to its `struct video_device`.
 //!
 //! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
 
 use super::{
-    bindings,
     buffers::{
         Direction,
         Waiting, //
     },
-    device::{
-        Locked,
-        Shared, //
-    },
-    driver::Driver,
-    file::FileOps,
+    device::Locked,
     format::{
-        BufferType,
         Field,
         Request, //
     },
-    ioctl::IoctlOps,
     node::{
         Log,
         Node, //
     },
-    queue::{
+    queue::Queue,
+    queue_state::{
         borrow,
-        Layout,
-        Queue,
-        QueueOps, //
+        Layout, //
     },
-    text,
+    shared::Shared,
     video_device::{
         Limits,
         VideoDevice, //
-    },
-    workarounds, //
+    }, //
 };
 use core::{
     cell::{
@@ -66,9 +56,10 @@ pub(super) struct Instance<N: Node> {
     /// First, so that a pointer to it is a pointer to the instance.
     #[pin]
     pub(super) video: VideoDevice,
+    waiting: Arc<Waiting>,
     /// It is borrowed only while the driver runs, which cannot call back into videobuf2.
     state: RefCell<State<N>>,
-    shared: Arc<Shared<N::Driver>>,
+    pub(super) shared: Arc<Shared<N::Driver>>,
 }
 
 /// What the driver keeps under the node's lock.
@@ -89,39 +80,8 @@ impl<N: Node> AsRef<VideoDevice> for Instance<N> {
 impl<N: Node> Instance<N> {
     pub(super) const IS_OUTPUT: bool = <N::Direction>::IS_OUTPUT;
 
-    const CAPABILITIES: u32 = {
-        const fn when(condition: bool, flag: u32) -> u32 {
-            condition as u32 * flag
-        }
-        let (video, raw, sliced) = (N::HAS_VIDEO_FORMAT, N::HAS_RAW_FORMAT, N::HAS_SLICED_FORMAT);
-        let (rx, tx) = (!Self::IS_OUTPUT, Self::IS_OUTPUT);
-
-        assert!(video != (raw || sliced), "a node is either video or VBI");
-        assert!(sliced == N::HAS_SLICED_CAPABILITIES);
-        assert!(!N::HAS_FRAME_INTERVAL || (N::HAS_FRAME_SIZE && N::HAS_INTERVAL));
-        assert!(N::FILE_IO_DEPTH > 0);
-        let has_its_type = match N::BUFFER_TYPE {
-            BufferType::VIDEO_CAPTURE => video && rx,
-            BufferType::RAW_CAPTURE => raw && rx,
-            BufferType::RAW_OUTPUT => raw && tx,
-            BufferType::SLICED_CAPTURE => sliced && rx,
-            _ => sliced && tx,
-        };
-        assert!(has_its_type, "no format or direction fits `BUFFER_TYPE`");
-
-        bindings::V4L2_CAP_STREAMING
-            | bindings::V4L2_CAP_READWRITE
-            | when(video, bindings::V4L2_CAP_VIDEO_CAPTURE)
-            | when(raw && rx, bindings::V4L2_CAP_VBI_CAPTURE)
-            | when(raw && tx, bindings::V4L2_CAP_VBI_OUTPUT)
-            | when(sliced && rx, bindings::V4L2_CAP_SLICED_VBI_CAPTURE)
-            | when(sliced && tx, bindings::V4L2_CAP_SLICED_VBI_OUTPUT)
-            | when(N::Driver::HAS_TUNER && rx, bindings::V4L2_CAP_TUNER)
-            | when(N::Driver::HAS_AUDIO_INPUT && rx, bindings::V4L2_CAP_AUDIO)
-    };
-
-    /// On success the node is in the device's list, from which the `Registration` removes it.
-    pub(super) fn register(shared: Arc<Shared<N::Driver>>, node: N) -> Result<Arc<Self>> {
+    /// The caller fills in the two C structures, before anything else sees the node.
+    pub(super) fn new(shared: Arc<Shared<N::Driver>>, node: N) -> Result<Arc<Self>> {
         let limits = Limits {
             max_buffer_size: N::MAX_BUFFER_SIZE,
             file_io_depth: N::FILE_IO_DEPTH,
@@ -129,69 +89,12 @@ impl<N: Node> Instance<N> {
         };
         let waiting = Waiting::new()?;
         let this = pin_init!(Self {
-            video <- VideoDevice::new(waiting, limits),
+            video <- VideoDevice::new(limits),
+            waiting,
             state: RefCell::new(State { stream: None, node }),
             shared,
         });
-        let this: Arc<Self> = Arc::pin_init(this, GFP_KERNEL)?;
-        let (video, device) = (&this.video, &this.shared.device);
-
-        // INVARIANT: Both structures are filled in here, with the operations of `N`.
-        // SAFETY: The node is pinned, and nothing else has seen it. It leaves the list below on
-        // failure, and otherwise while the `Registration` still holds a reference.
-        unsafe {
-            QueueOps::init(&*this)?;
-            this.describe();
-            device.add_node(video)?;
-        }
-
-        let kind = if N::HAS_VIDEO_FORMAT {
-            bindings::vfl_devnode_type_VFL_TYPE_VIDEO
-        } else {
-            bindings::vfl_devnode_type_VFL_TYPE_VBI
-        };
-        // SAFETY: `describe` has filled in the zeroed structure, which is not registered.
-        unsafe { workarounds::register_without_leak(video.as_raw(), kind) }
-            .inspect_err(|_| device.remove_node(video))?;
-        // The core's reference. It cannot drop it before an unplug, which needs us to return.
-        let _ = this.clone().into_raw();
-        Ok(this)
-    }
-
-    /// Fills in the `video_device`.
-    ///
-    /// # Safety
-    ///
-    /// Nothing else may use it yet.
-    unsafe fn describe(&self) {
-        // SAFETY: It is zeroed, and by the safety requirement not in use.
-        let raw = unsafe { &mut *self.video.as_raw() };
-        let device = &self.shared.device;
-
-        text::fill(&mut raw.name, fmt!("{} {}", device.name(), N::NAME));
-        raw.device_caps = Self::CAPABILITIES;
-        raw.tvnorms = N::Driver::STANDARDS;
-        raw.fops = &FileOps::<N>::VTABLE;
-        raw.ioctl_ops = &IoctlOps::<N>::VTABLE;
-        raw.release = Some(Self::release);
-        raw.v4l2_dev = device.as_raw();
-        raw.dev_parent = device.raw_parent();
-        raw.lock = self.video.raw_lock();
-        raw.queue = self.video.raw_queue();
-        if Self::IS_OUTPUT {
-            raw.vfl_dir = bindings::vfl_devnode_direction_VFL_DIR_TX;
-        }
-        if N::SHOWS_CONTROLS {
-            raw.ctrl_handler = device.controls.as_raw();
-        }
-    }
-
-    /// # Safety
-    ///
-    /// Only the V4L2 core may call this, when it drops its reference to a registered node.
-    unsafe extern "C" fn release(raw: *mut bindings::video_device) {
-        // SAFETY: `raw` is the start of the instance, whose reference `register` gave to the core.
-        drop(unsafe { Arc::from_raw(raw.cast::<Self>()) });
+        Arc::pin_init(this, GFP_KERNEL)
     }
 
     /// # Safety
@@ -206,7 +109,7 @@ impl<N: Node> Instance<N> {
     /// Runs `work` under the node's lock.
     #[inline]
     pub(super) fn with_lock<T>(&self, work: impl FnOnce(&LockedNode<N>) -> T) -> T {
-        self.video.with_lock(|queue| {
+        Queue::with_lock(&self.video, |queue| {
             // SAFETY: `queue` belongs to this instance.
             work(unsafe { LockedNode::from_queue(queue) })
         })
@@ -243,6 +146,12 @@ impl<N: Node> LockedNode<N> {
 
     pub(super) fn state(&self) -> RefMut<'_, State<N>> {
         borrow(&self.0.state)
+    }
+
+    /// The buffers that wait for the driver.
+    #[inline]
+    pub(super) fn waiting(&self) -> &Arc<Waiting> {
+        &self.0.waiting
     }
 
     /// Runs `work` under the device's lock too.

@@ -2,35 +2,35 @@
 
 //! `struct v4l2_ioctl_ops`.
 //!
-//! Most entries are safe functions, which the three adapters here turn into C callbacks.
+//! Most entries are safe functions, which `adapter` turns into C callbacks.
 //!
 //! C header: [`include/media/v4l2-ioctl.h`](srctree/include/media/v4l2-ioctl.h)
 
+mod adapter;
 mod device;
 mod events;
 mod format;
 mod streaming;
 mod tuner;
 
+use self::adapter::{
+    by_mut,
+    by_ref,
+    by_value, //
+};
 use super::{
     bindings,
-    device::Shared,
     driver::Driver,
     instance::{
         Instance,
         LockedNode, //
     },
     node::Node,
-    queue::Queue,
-    video_device::VideoDevice, //
+    shared::Shared, //
 };
 use core::{
     marker::PhantomData,
     mem, //
-};
-use kernel::{
-    error::from_result,
-    prelude::*, //
 };
 
 /// The table of a node of type `N`.
@@ -134,67 +134,3 @@ impl<N: Node> IoctlOps<N> {
         }
     };
 }
-
-/// What an ioctl acts on.
-trait Target: 'static {
-    /// # Safety
-    ///
-    /// `file` must be open during `'a`, on a node that has a `Self`, and whose lock this thread
-    /// holds meanwhile.
-    unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self;
-}
-
-impl Target for Queue {
-    #[inline]
-    unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self {
-        // SAFETY: By the safety requirement the file is open, and its node is locked.
-        unsafe { Self::assume_locked(VideoDevice::from_file(file)) }
-    }
-}
-
-impl<N: Node> Target for LockedNode<N> {
-    unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self {
-        // SAFETY: By the safety requirement the node is a locked `Instance<N>`.
-        unsafe { Self::from_queue(Queue::from_file(file)) }
-    }
-}
-
-impl<D: Driver> Target for Shared<D> {
-    unsafe fn from_file<'a>(file: *mut bindings::file) -> &'a Self {
-        // SAFETY: By the safety requirement the node's driver is `D`, and by the invariants of
-        // `Instance` its `v4l2_dev` is the start of the `Shared<D>` that it keeps alive.
-        unsafe { &*(*VideoDevice::from_file(file).as_raw()).v4l2_dev.cast() }
-    }
-}
-
-/// An entry of the table, whose safety requirement is that of [`IoctlOps`].
-type Callback<A> = unsafe extern "C" fn(*mut bindings::file, *mut c_void, A) -> c_int;
-
-/// Defines a function that makes a [`Callback`] of a method of a [`Target`].
-macro_rules! adapter {
-    ($name:ident, $argument:ident: $raw:ty => $safe:ty, $conversion:expr) => {
-        const fn $name<T: Target, A, F: Fn(&T, $safe) -> Result + Copy>(_: F) -> Callback<$raw> {
-            /// # Safety
-            ///
-            /// See [`IoctlOps`]. A value of type `F` must have existed.
-            unsafe extern "C" fn call<T: Target, A, F: Fn(&T, $safe) -> Result + Copy>(
-                file: *mut bindings::file,
-                _: *mut c_void,
-                $argument: $raw,
-            ) -> c_int {
-                const { assert!(size_of::<F>() == 0) };
-                // SAFETY: `F` has no size and is `Copy`, so this copies the value that existed.
-                let method = unsafe { mem::zeroed::<F>() };
-                // SAFETY: A node's table names only targets that it has, and the core holds its
-                // lock. Nothing else refers to the core's copy of the argument.
-                let (target, argument) = unsafe { (T::from_file(file), $conversion) };
-                from_result(|| method(target, argument).map(|()| 0))
-            }
-            call::<T, A, F>
-        }
-    };
-}
-
-adapter!(by_mut, argument: *mut A => &mut A, &mut *argument);
-adapter!(by_ref, argument: *const A => &A, &*argument);
-adapter!(by_value, argument: A => A, argument);

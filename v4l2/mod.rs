@@ -3,8 +3,8 @@
 //! Safe abstractions for V4L2 devices that stream through videobuf2.
 //!
 //! A driver implements [`driver::Driver`] for what its nodes share and [`node::Node`] for each kind
-//! of node, and keeps a [`device::Registration`] for as long as the device is plugged in. An ioctl
-//! exists if the driver implements the method behind it.
+//! of node, and keeps a [`registration::Registration`] for as long as the device is plugged in. An
+//! ioctl exists if the driver implements the method behind it.
 //!
 //! `samples/webcam.rs` is a whole driver. To use the abstractions in another module, copy this
 //! folder and follow `Kbuild.include`.
@@ -30,13 +30,19 @@ pub mod driver;
 pub mod format;
 pub mod node;
 pub mod pacer;
+pub mod registration;
 pub mod work;
 pub mod workarounds;
 
+mod caller;
+mod control_ops;
 mod file;
 mod file_io;
 mod instance;
 mod ioctl;
 mod queue;
+mod queue_ops;
+mod queue_state;
+mod shared;
 mod text;
 mod video_device;

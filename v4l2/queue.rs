@@ -4,30 +4,20 @@
 //!
 //! C header: [`include/media/videobuf2-v4l2.h`](srctree/include/media/videobuf2-v4l2.h)
 
-mod ops;
-
 use super::{
     bindings,
     buffers::{
         Buffer,
         MAX_BUFFERS, //
     },
-    file_io::FileIo,
-    format::{
-        BufferType,
-        Field, //
+    format::BufferType,
+    queue_state::{
+        borrow,
+        Layout, //
     },
-    video_device::VideoDevice,
-    workarounds, //
+    video_device::VideoDevice, //
 };
-use core::{
-    cell::{
-        Cell,
-        RefCell,
-        RefMut, //
-    },
-    ptr, //
-};
+use core::ptr;
 use kernel::{
     error::to_result,
     io::{
@@ -35,47 +25,12 @@ use kernel::{
         SysMem, //
     },
     prelude::*,
+    sync::{
+        atomic::Full,
+        barrier::smp_mb, //
+    },
     types::NotThreadSafe, //
 };
-
-pub(super) use self::ops::QueueOps;
-
-/// What is taken from the format when the first buffer is made, and stays until the last is freed.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Layout {
-    pub(super) frame_size: usize,
-    pub(super) field: Field,
-    pub(super) is_byte_stream: bool,
-}
-
-impl Layout {
-    /// Refuses a `read()` that would split a frame which must be taken whole.
-    pub(super) fn check_read(self, size: usize) -> Result {
-        if !self.is_byte_stream && size < self.frame_size {
-            return Err(EINVAL);
-        }
-        Ok(())
-    }
-}
-
-/// What the node's lock guards. videobuf2 calls back while it is in use, hence the cells.
-///
-/// # Invariants
-///
-/// While a buffer is prepared, `layout` and its entry in `copies` do not change.
-#[derive(Default)]
-pub(super) struct QueueState {
-    layout: Cell<Layout>,
-    /// For each output buffer, by index, room for a private copy of its frame.
-    copies: RefCell<KVec<KVVec<u8>>>,
-    pub(super) file_io: Cell<Option<FileIo>>,
-}
-
-/// `RefCell::borrow_mut`, with a panic that objtool knows never to return.
-#[inline]
-pub(super) fn borrow<T>(cell: &RefCell<T>) -> RefMut<'_, T> {
-    cell.try_borrow_mut().unwrap_or_else(|_| unreachable!())
-}
 
 /// The queue of a node whose lock the present thread holds.
 ///
@@ -95,6 +50,45 @@ impl Queue {
         // INVARIANT: By the safety requirement.
         // SAFETY: `Self` is a transparent wrapper.
         unsafe { &*ptr::from_ref(video).cast() }
+    }
+
+    /// Runs `work` under the node's lock.
+    #[inline]
+    pub(super) fn with_lock<T>(video: &VideoDevice, work: impl FnOnce(&Self) -> T) -> T {
+        let guard = video.lock.lock();
+        // SAFETY: `guard` outlives the call, beyond which `work` cannot keep the reference.
+        let result = work(unsafe { Self::assume_locked(video) });
+        drop(guard);
+        // INVARIANT: This follows the unlock.
+        Self::stop_if_unplugged(video);
+        result
+    }
+
+    /// Ends all waits on an unregistered node, and stops its stream.
+    pub(super) fn disconnect(video: &VideoDevice) {
+        // SAFETY: By the invariants of `VideoDevice` its queue is valid, and waking needs no lock.
+        unsafe { bindings::rust_v4l2_queue_wake(video.raw_queue()) };
+        Self::stop_if_unplugged(video);
+    }
+
+    /// Stops the stream and frees the buffers of an unplugged node, or leaves that to the holder of
+    /// its lock. The holder may be stalled, or be the present thread.
+    #[inline]
+    pub(super) fn stop_if_unplugged(video: &VideoDevice) {
+        // Either the unplug finds the lock free, or its holder finds the node unregistered.
+        smp_mb(Full);
+        if !video.is_registered() {
+            Self::try_to_stop(video);
+        }
+    }
+
+    #[cold]
+    fn try_to_stop(video: &VideoDevice) {
+        // INVARIANT: An unplugged node gets no new buffers, so nothing is left after this unlock.
+        if let Some(_guard) = video.lock.try_lock() {
+            // SAFETY: `_guard` outlives the reference.
+            unsafe { Self::assume_locked(video) }.release();
+        }
     }
 
     pub(super) fn video(&self) -> &VideoDevice {
@@ -131,7 +125,7 @@ impl Queue {
     }
 
     /// Unlike [`Self::has_buffers`], this is right in the middle of an allocation too.
-    fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         // SAFETY: By the invariants the queue is valid and locked.
         unsafe { bindings::rust_v4l2_queue_length(self.as_raw()) as usize }
     }
@@ -163,7 +157,9 @@ impl Queue {
     /// Follows each call that may have freed the last buffer, or failed to make the first.
     pub(super) fn tidy(&self) {
         if !self.has_buffers() {
-            workarounds::forget_owner(self);
+            // When `VIDIOC_REQBUFS` frees the old buffers and then fails, videobuf2 keeps the
+            // owner, so other files get `EBUSY` from an empty queue. The fix is `reqbufs-owner`.
+            self.set_owner(ptr::null_mut());
             self.0.set_allocated_type(None);
             self.0.state.file_io.set(None);
             // INVARIANT: There is no buffer.
@@ -176,7 +172,7 @@ impl Queue {
     /// # Safety
     ///
     /// The queue must have no buffer.
-    unsafe fn set_layout(&self, layout: Layout) {
+    pub(super) unsafe fn set_layout(&self, layout: Layout) {
         // INVARIANT: By the safety requirement.
         self.0.state.layout.set(layout);
         *borrow(&self.0.state.copies) = KVec::new();
@@ -184,7 +180,7 @@ impl Queue {
     }
 
     /// Makes room for the copies of `count` more output buffers.
-    fn reserve_copies(&self, count: usize) -> Result {
+    pub(super) fn reserve_copies(&self, count: usize) -> Result {
         let copies = &mut *borrow(&self.0.state.copies);
         while copies.len() < (self.len() + count).min(MAX_BUFFERS) {
             let copy = KVVec::from_elem(0, self.layout().frame_size, GFP_KERNEL)?;
@@ -199,7 +195,7 @@ impl Queue {
     /// # Safety
     ///
     /// The buffer at `index` must not be prepared, and `frame` must be valid for reads.
-    unsafe fn copy_frame(&self, index: usize, frame: *mut [u8]) -> Result<*mut [u8]> {
+    pub(super) unsafe fn copy_frame(&self, index: usize, frame: *mut [u8]) -> Result<*mut [u8]> {
         let copies = &mut *borrow(&self.0.state.copies);
         let copy = copies.get_mut(index).ok_or(EINVAL)?;
         let copy = copy.get_mut(..frame.len()).ok_or(EINVAL)?;

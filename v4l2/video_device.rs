@@ -6,13 +6,8 @@
 
 use super::{
     bindings,
-    buffers::Waiting,
-    device::NodeName,
     format::BufferType,
-    queue::{
-        Queue,
-        QueueState, //
-    }, //
+    queue_state::QueueState, //
 };
 use core::{
     mem::MaybeUninit,
@@ -24,11 +19,8 @@ use kernel::{
     sync::{
         atomic::{
             Atomic,
-            Full,
             Relaxed, //
         },
-        barrier::smp_mb,
-        Arc,
         Mutex, //
     },
     types::Opaque, //
@@ -49,8 +41,8 @@ pub(super) struct Limits {
 ///
 /// - Before anything else sees it, `raw` and `queue` are filled in: `raw.queue` is `queue`, whose
 ///   `drv_priv` is this node, and `lock` is the lock of both.
-/// - `state` is used only through a [`Queue`].
-/// - Whoever unlocks `lock` goes on to call [`Self::stop_if_unplugged`].
+/// - `state` is used only through a `Queue`.
+/// - Whoever unlocks `lock` goes on to call `Queue::stop_if_unplugged`.
 #[pin_data]
 #[repr(C)]
 pub(super) struct VideoDevice {
@@ -60,9 +52,8 @@ pub(super) struct VideoDevice {
     #[pin]
     queue: Opaque<bindings::vb2_queue>,
     #[pin]
-    lock: Mutex<()>,
+    pub(super) lock: Mutex<()>,
     pub(super) state: QueueState,
-    pub(super) waiting: Arc<Waiting>,
     pub(super) limits: Limits,
     /// The type of the queue's buffers, or 0, for other nodes to read. It leaves 0 only under the
     /// device's lock.
@@ -78,13 +69,12 @@ unsafe impl Sync for VideoDevice {}
 
 impl VideoDevice {
     /// The caller fills in the two C structures, which start as zeroes.
-    pub(super) fn new(waiting: Arc<Waiting>, limits: Limits) -> impl PinInit<Self> {
+    pub(super) fn new(limits: Limits) -> impl PinInit<Self> {
         pin_init!(Self {
             raw <- pin_init::init_zeroed(),
             queue <- pin_init::init_zeroed(),
             lock <- new_mutex!((), "v4l2::VideoDevice::lock"),
             state: QueueState::default(),
-            waiting,
             limits,
             allocated_type: Atomic::new(0),
             open_files: Atomic::new(0),
@@ -168,49 +158,23 @@ impl VideoDevice {
         }
     }
 
-    /// Runs `work` under the node's lock.
-    #[inline]
-    pub(super) fn with_lock<T>(&self, work: impl FnOnce(&Queue) -> T) -> T {
-        let guard = self.lock.lock();
-        // SAFETY: `guard` outlives the call, beyond which `work` cannot keep the reference.
-        let result = work(unsafe { Queue::assume_locked(self) });
-        drop(guard);
-        // INVARIANT: This follows the unlock.
-        self.stop_if_unplugged();
-        result
-    }
-
-    /// Makes the node vanish, and new calls fail. [`Self::disconnect`] must follow.
+    /// Makes the node vanish, and new calls fail. `Queue::disconnect` must follow.
     pub(super) fn unregister(&self) {
         // SAFETY: `raw` is valid, and the call needs no lock. The reference behind `self` outlives
         // the one that the core drops here.
         unsafe { bindings::video_unregister_device(self.as_raw()) };
     }
+}
 
-    /// Ends all waits on an unregistered node, and stops its stream.
-    pub(super) fn disconnect(&self) {
-        // SAFETY: By the invariants the queue is valid, and waking needs no lock.
-        unsafe { bindings::rust_v4l2_queue_wake(self.raw_queue()) };
-        self.stop_if_unplugged();
-    }
+/// The name of a node in `/dev`.
+#[derive(Clone, Copy)]
+pub struct NodeName {
+    stem: &'static str,
+    number: u16,
+}
 
-    /// Stops the stream and frees the buffers of an unplugged node, or leaves that to the holder of
-    /// its lock. The holder may be stalled, or be the present thread.
-    #[inline]
-    pub(super) fn stop_if_unplugged(&self) {
-        // Either the unplug finds the lock free, or its holder finds the node unregistered.
-        smp_mb(Full);
-        if !self.is_registered() {
-            self.try_to_stop();
-        }
-    }
-
-    #[cold]
-    fn try_to_stop(&self) {
-        // INVARIANT: An unplugged node gets no new buffers, so nothing is left after this unlock.
-        if let Some(_guard) = self.lock.try_lock() {
-            // SAFETY: `_guard` outlives the reference.
-            unsafe { Queue::assume_locked(self) }.release();
-        }
+impl kernel::fmt::Display for NodeName {
+    fn fmt(&self, f: &mut kernel::fmt::Formatter<'_>) -> kernel::fmt::Result {
+        write!(f, "{}{}", self.stem, self.number)
     }
 }

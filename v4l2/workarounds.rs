@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Every way round a fault of Linux 7.3.
+//! The ways round faults of Linux 7.3. One more, of a single line, is in `Queue::tidy`.
 //!
 //! Each names its fix in the project's `patches/`, is harmless on a kernel that has the fix, and
 //! can go once all kernels do.
@@ -11,8 +11,7 @@
 
 use super::{
     bindings,
-    file_io::Caller,
-    queue::Queue,
+    caller::Caller,
     video_device::VideoDevice, //
 };
 use core::ptr;
@@ -134,14 +133,6 @@ impl EventGate {
             to_result(unsafe { bindings::rust_v4l2_wait_for_event(handle) })?;
         }
     }
-}
-
-/// Gives up a queue that has no buffers.
-///
-/// When `VIDIOC_REQBUFS` frees the old buffers and then fails, videobuf2 keeps the owner, so other
-/// files get `EBUSY` from an empty queue. The fix is `reqbufs-owner`.
-pub(super) fn forget_owner(queue: &Queue) {
-    queue.set_owner(ptr::null_mut());
 }
 
 /// Makes a registered subsystem around `data`, whose type must have no size.

@@ -20,10 +20,11 @@ use kernel::{
 use v4l2::{
     buffers::*,
     control::*,
-    device::*,
+    device::Locked,
     driver::*,
     format::*,
-    node::Node, //
+    node::Node,
+    registration::Registration, //
 };
 
 module! {

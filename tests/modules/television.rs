@@ -31,11 +31,12 @@ use kernel::{
 use v4l2::{
     buffers::*,
     control::*,
-    device::*,
+    device::Locked,
     driver::*,
     format::*,
     node::*,
-    pacer::Pacer, //
+    pacer::Pacer,
+    registration::Registration, //
 };
 
 module! {

@@ -4,37 +4,19 @@
 //!
 //! C header: [`include/media/v4l2-ctrls.h`](srctree/include/media/v4l2-ctrls.h)
 
-use super::super::{
-    bindings,
-    device::{
-        Locked,
-        Shared, //
-    },
-    driver::Driver, //
-};
+use super::super::bindings;
 use super::{
     Control,
-    Value,
-    BOOLEAN,
-    INTEGER,
-    INTEGER64,
     MENU, //
 };
 use core::{
-    marker::PhantomData,
     mem,
     ptr, //
 };
 use kernel::{
-    error::{
-        from_result,
-        to_result, //
-    },
+    error::to_result,
     prelude::*,
-    sync::{
-        Arc,
-        Mutex, //
-    },
+    sync::Mutex,
     types::Opaque, //
 };
 
@@ -44,11 +26,11 @@ use kernel::{
 ///
 /// - `raw` is initialised.
 /// - A control with the operations of a driver `D` has as its `priv` the `Shared<D>` that holds the
-///   handler, and one of the types of [`Value`].
+///   handler, and one of the types of [`Value`](super::Value).
 #[pin_data(PinnedDrop)]
 pub(in super::super) struct Handler {
     #[pin]
-    raw: Opaque<bindings::v4l2_ctrl_handler>,
+    pub(in super::super) raw: Opaque<bindings::v4l2_ctrl_handler>,
 }
 
 impl Handler {
@@ -82,21 +64,6 @@ impl Handler {
         }
         raw
     }
-
-    /// Adds the driver's controls to a device that has no nodes yet.
-    pub(in super::super) fn populate<D: Driver>(shared: &Arc<Shared<D>>) -> Result {
-        let raw = shared.device.controls.raw.get();
-        let private = Arc::as_ptr(shared).cast_mut().cast();
-        for control in shared.driver.controls() {
-            let config = control.config(&Ops::<D>::VTABLE)?;
-            // INVARIANT: `private` holds the handler, and `config` has the type of a `Control`.
-            // SAFETY: The handler is initialised. What `config` points to is static, and a menu
-            // has an item for every value up to its maximum.
-            unsafe { bindings::v4l2_ctrl_new_custom(raw, &config, private) };
-        }
-        // SAFETY: The handler is initialised, and no other thread can reach it without a node.
-        to_result(unsafe { (*raw).error })
-    }
 }
 
 #[pinned_drop]
@@ -109,7 +76,10 @@ impl PinnedDrop for Handler {
 
 impl Control {
     /// On success the type is the control's own, and a menu has an item for its maximum.
-    fn config(&self, ops: &'static bindings::v4l2_ctrl_ops) -> Result<bindings::v4l2_ctrl_config> {
+    pub(in super::super) fn config(
+        &self,
+        ops: &'static bindings::v4l2_ctrl_ops,
+    ) -> Result<bindings::v4l2_ctrl_config> {
         // SAFETY: The structure holds only integers and pointers.
         let mut config: bindings::v4l2_ctrl_config = unsafe { mem::zeroed() };
         config.ops = ops;
@@ -164,60 +134,5 @@ impl Control {
             return Err(EINVAL);
         }
         Ok(items)
-    }
-}
-
-/// The callbacks.
-///
-/// Their common safety requirement is that only the control framework calls them, through
-/// [`Self::VTABLE`]. It holds the handler's lock, and passes one of the handler's controls.
-struct Ops<D: Driver>(PhantomData<D>);
-
-impl<D: Driver> Ops<D> {
-    const VTABLE: bindings::v4l2_ctrl_ops = bindings::v4l2_ctrl_ops {
-        g_volatile_ctrl: Some(Self::get),
-        try_ctrl: None,
-        s_ctrl: Some(Self::set),
-    };
-
-    /// # Safety
-    ///
-    /// See [`Ops`].
-    unsafe extern "C" fn set(control: *mut bindings::v4l2_ctrl) -> c_int {
-        // SAFETY: By the invariants of `Handler`, `priv` is the `Shared<D>` that owns the control.
-        // The handler's lock guards the new value, which is read as the control's type.
-        let (shared, id, value) = unsafe {
-            let value = match (*control).type_ {
-                BOOLEAN => Value::Boolean((*control).val != 0),
-                INTEGER => Value::Integer((*control).val),
-                INTEGER64 => Value::Integer64(*(*control).p_new.p_s64),
-                MENU => Value::Menu((*control).val as u32),
-                _ => Value::Button,
-            };
-            (&*(*control).priv_.cast::<Shared<D>>(), (*control).id, value)
-        };
-        let device = &Locked::assume(&shared.device);
-        from_result(|| shared.driver.set_control(device, id, value).map(|()| 0))
-    }
-
-    /// # Safety
-    ///
-    /// See [`Ops`].
-    unsafe extern "C" fn get(control: *mut bindings::v4l2_ctrl) -> c_int {
-        // SAFETY: By the invariants of `Handler`, `priv` is the `Shared<D>` that owns the control.
-        let (shared, id) = unsafe { (&*(*control).priv_.cast::<Shared<D>>(), (*control).id) };
-        from_result(|| {
-            let value = shared.driver.volatile_control(id)?;
-            // SAFETY: The handler's lock guards the range and the new value, which is written as
-            // the control's type. By the invariants of `Handler` all other types use `val`.
-            unsafe {
-                let value = value.min((*control).maximum).max((*control).minimum);
-                match (*control).type_ {
-                    INTEGER64 => *(*control).p_new.p_s64 = value,
-                    _ => (*control).val = value as i32,
-                }
-            }
-            Ok(0)
-        })
     }
 }

@@ -6,14 +6,14 @@
 
 use super::super::{
     bindings,
-    device::Shared,
     driver::{
         Driver,
         InputKind, //
     },
+    shared::Shared,
     text, //
 };
-use super::Target;
+use super::adapter::Target;
 use kernel::prelude::*;
 
 /// # Safety
@@ -29,11 +29,6 @@ pub(super) unsafe extern "C" fn log_status<D: Driver>(
 }
 
 impl<D: Driver> Shared<D> {
-    /// Asks the driver something, under the device's lock.
-    pub(super) fn ask<T>(&self, question: impl FnOnce(&D) -> T) -> T {
-        self.with_lock(|driver, _| question(driver))
-    }
-
     pub(super) fn query_capabilities(&self, raw: &mut bindings::v4l2_capability) -> Result {
         self.with_lock(|driver, device| {
             let identity = driver.identity();

@@ -6,10 +6,10 @@
 
 use super::super::{
     bindings,
-    device::Shared,
     driver::Driver,
     instance::Instance,
-    node::Node, //
+    node::Node,
+    shared::Shared, //
 };
 use core::ptr;
 use kernel::prelude::*;

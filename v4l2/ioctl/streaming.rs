@@ -6,13 +6,13 @@
 
 use super::super::{
     bindings,
-    file_io::Caller,
+    caller::Caller,
     format::BufferType,
     instance::LockedNode,
     node::Node,
     queue::Queue, //
 };
-use super::Target;
+use super::adapter::Target;
 use core::ptr;
 use kernel::{
     error::{

@@ -6,8 +6,8 @@
 
 use super::super::{
     bindings,
-    device::Shared,
     driver::Driver,
+    shared::Shared,
     text, //
 };
 use super::device::only_one;

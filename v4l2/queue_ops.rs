@@ -4,7 +4,7 @@
 //!
 //! C header: [`include/media/videobuf2-core.h`](srctree/include/media/videobuf2-core.h)
 
-use super::super::{
+use super::{
     bindings,
     buffers::{
         Buffer,
@@ -19,9 +19,9 @@ use super::super::{
         Log,
         Node, //
     },
+    queue::Queue,
     video_device::VideoDevice, //
 };
-use super::Queue;
 use core::{
     marker::PhantomData,
     mem,
@@ -39,7 +39,7 @@ use kernel::{
 ///
 /// Their common safety requirement is that only videobuf2 calls them, through [`Self::VTABLE`]. It
 /// holds the queue's lock, and passes the queue, or a buffer of it, that [`Self::init`] set up.
-pub(in super::super) struct QueueOps<N: Node>(PhantomData<N>);
+pub(super) struct QueueOps<N: Node>(PhantomData<N>);
 
 impl<N: Node> QueueOps<N> {
     const IS_OUTPUT: bool = Instance::<N>::IS_OUTPUT;
@@ -57,7 +57,7 @@ impl<N: Node> QueueOps<N> {
     /// # Safety
     ///
     /// The node must be pinned, and its queue zeroed and not yet in use.
-    pub(in super::super) unsafe fn init(node: &Instance<N>) -> Result {
+    pub(super) unsafe fn init(node: &Instance<N>) -> Result {
         // SAFETY: By the safety requirement nothing else refers to the queue.
         let queue = unsafe { &mut *node.video.raw_queue() };
         queue.type_ = N::BUFFER_TYPE.0;
@@ -186,7 +186,7 @@ impl<N: Node> QueueOps<N> {
         let node = unsafe { Self::node((*raw).vb2_queue) };
         // SAFETY: This is `buf_queue`, `init` limits the buffers, and the two callbacks below take
         // all of them back.
-        unsafe { node.video().waiting.push(raw.cast()) };
+        unsafe { node.waiting().push(raw.cast()) };
         // `VIDIOC_QBUF` announces later, since it must not return a buffer that is done already.
         if node.is_file_io() {
             node.announce_buffer();
@@ -201,7 +201,8 @@ impl<N: Node> QueueOps<N> {
         let node = unsafe { Self::node(queue) };
         node.set_ended(false);
         // SAFETY: `init` gave the queue a type of the node's direction, as `Instance` checks.
-        let buffers = unsafe { Buffers::new(node) };
+        let buffers =
+            unsafe { Buffers::new(node.waiting(), node.buffer_type(), node.is_file_io()) };
         let error = match node.with_device(|state, device| state.start(device, buffers)) {
             Ok(stream) => {
                 N::queued(node.state().stream.insert(stream));
@@ -210,7 +211,7 @@ impl<N: Node> QueueOps<N> {
             Err(error) => error,
         };
 
-        let waiting = node.video().waiting.take_all();
+        let waiting = node.waiting().take_all();
         // SAFETY: The queue is valid, and the lock that guards its count is held.
         if waiting.len() == unsafe { (*queue).queued_count } as usize {
             waiting.give_back(bindings::vb2_buffer_state_VB2_BUF_STATE_QUEUED);
@@ -231,7 +232,7 @@ impl<N: Node> QueueOps<N> {
         let node = unsafe { Self::node(queue) };
         // Not under the device's lock, which the thread that unplugs may hold.
         node.state().stream = None;
-        let waiting = node.video().waiting.take_all();
+        let waiting = node.waiting().take_all();
         waiting.give_back(bindings::vb2_buffer_state_VB2_BUF_STATE_ERROR);
     }
 }

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Plugging a device in and out: where the callbacks of a driver are handed to the V4L2 core.
+//!
+//! C header: [`include/media/v4l2-dev.h`](srctree/include/media/v4l2-dev.h)
+
+use super::{
+    bindings,
+    control_ops::ControlOps,
+    device::Device,
+    driver::Driver,
+    file::FileOps,
+    format::BufferType,
+    instance::Instance,
+    ioctl::IoctlOps,
+    node::Node,
+    queue::Queue,
+    queue_ops::QueueOps,
+    shared::Shared,
+    text,
+    video_device::VideoDevice,
+    workarounds, //
+};
+use kernel::{
+    device,
+    prelude::*,
+    sync::Arc, //
+};
+
+pub use super::video_device::NodeName;
+
+/// A device that userspace can see. Dropping it is an unplug.
+///
+/// An unplug waits for no call, so it is allowed in any method of a driver or of a node. Each
+/// stream stops at once or, if its node is in a call, as that call returns. It may sleep, and it
+/// drops streams, so it must not happen in anything that stopping a stream waits for, such as the
+/// filling of a buffer.
+///
+/// It must be dropped before the module is unloaded, which keeping it in the module's state does.
+pub struct Registration<D: Driver> {
+    shared: Arc<Shared<D>>,
+    nodes: KVec<Arc<dyn AsRef<VideoDevice> + Send + Sync>>,
+}
+
+impl<D: Driver> Registration<D> {
+    /// Makes a device with no nodes. `name` is unique, and short enough for `bus_info`'s 31 bytes.
+    pub fn new(parent: &device::Device, name: &CStr, driver: Arc<D>) -> Result<Self> {
+        const {
+            assert!((D::STANDARDS != 0) == (D::HAS_STANDARD && D::HAS_SET_STANDARD));
+            assert!(D::HAS_TUNER == D::HAS_TUNE);
+        }
+        let shared = try_pin_init!(Shared {
+            device <- Device::new(parent.into(), name.try_into()?),
+            driver,
+        });
+        let shared = Arc::pin_init(shared, GFP_KERNEL)?;
+        ControlOps::populate(&shared)?;
+        Ok(Self {
+            shared,
+            nodes: KVec::new(),
+        })
+    }
+
+    /// Adds a node, which can be opened at once. Returns its name in `/dev`.
+    ///
+    /// Once this has succeeded, the module's `init` must succeed too. An open file does not stop
+    /// the kernel from freeing a module whose `init` has failed.
+    pub fn add<N: Node<Driver = D>>(&mut self, node: N) -> Result<NodeName> {
+        self.nodes.reserve(1, GFP_KERNEL)?;
+        let node = Instance::register(self.shared.clone(), node)?;
+        let name = node.video.name();
+        // There is room, by the reservation above.
+        let _ = self.nodes.push_within_capacity(node);
+        Ok(name)
+    }
+}
+
+impl<D: Driver> Drop for Registration<D> {
+    fn drop(&mut self) {
+        let nodes = self.nodes.iter().rev().map(|node| (**node).as_ref());
+        // All vanish first, since the end of one stream may let a call on another node go on.
+        nodes.clone().for_each(VideoDevice::unregister);
+        for node in nodes {
+            Queue::disconnect(node);
+            self.shared.device.remove_node(node);
+        }
+    }
+}
+
+impl<N: Node> Instance<N> {
+    const CAPABILITIES: u32 = {
+        const fn when(condition: bool, flag: u32) -> u32 {
+            condition as u32 * flag
+        }
+        let (video, raw, sliced) = (N::HAS_VIDEO_FORMAT, N::HAS_RAW_FORMAT, N::HAS_SLICED_FORMAT);
+        let (rx, tx) = (!Self::IS_OUTPUT, Self::IS_OUTPUT);
+
+        assert!(video != (raw || sliced), "a node is either video or VBI");
+        assert!(sliced == N::HAS_SLICED_CAPABILITIES);
+        assert!(!N::HAS_FRAME_INTERVAL || (N::HAS_FRAME_SIZE && N::HAS_INTERVAL));
+        assert!(N::FILE_IO_DEPTH > 0);
+        let has_its_type = match N::BUFFER_TYPE {
+            BufferType::VIDEO_CAPTURE => video && rx,
+            BufferType::RAW_CAPTURE => raw && rx,
+            BufferType::RAW_OUTPUT => raw && tx,
+            BufferType::SLICED_CAPTURE => sliced && rx,
+            _ => sliced && tx,
+        };
+        assert!(has_its_type, "no format or direction fits `BUFFER_TYPE`");
+
+        bindings::V4L2_CAP_STREAMING
+            | bindings::V4L2_CAP_READWRITE
+            | when(video, bindings::V4L2_CAP_VIDEO_CAPTURE)
+            | when(raw && rx, bindings::V4L2_CAP_VBI_CAPTURE)
+            | when(raw && tx, bindings::V4L2_CAP_VBI_OUTPUT)
+            | when(sliced && rx, bindings::V4L2_CAP_SLICED_VBI_CAPTURE)
+            | when(sliced && tx, bindings::V4L2_CAP_SLICED_VBI_OUTPUT)
+            | when(N::Driver::HAS_TUNER && rx, bindings::V4L2_CAP_TUNER)
+            | when(N::Driver::HAS_AUDIO_INPUT && rx, bindings::V4L2_CAP_AUDIO)
+    };
+
+    /// On success the node is in the device's list, from which the `Registration` removes it.
+    fn register(shared: Arc<Shared<N::Driver>>, node: N) -> Result<Arc<Self>> {
+        let this = Self::new(shared, node)?;
+        let (video, device) = (&this.video, &this.shared.device);
+
+        // INVARIANT: Both structures are filled in here, with the operations of `N`.
+        // SAFETY: The node is pinned, and nothing else has seen it. It leaves the list below on
+        // failure, and otherwise while the `Registration` still holds a reference.
+        unsafe {
+            QueueOps::init(&*this)?;
+            this.describe();
+            device.add_node(video)?;
+        }
+
+        let kind = if N::HAS_VIDEO_FORMAT {
+            bindings::vfl_devnode_type_VFL_TYPE_VIDEO
+        } else {
+            bindings::vfl_devnode_type_VFL_TYPE_VBI
+        };
+        // SAFETY: `describe` has filled in the zeroed structure, which is not registered.
+        unsafe { workarounds::register_without_leak(video.as_raw(), kind) }
+            .inspect_err(|_| device.remove_node(video))?;
+        // The core's reference. It cannot drop it before an unplug, which needs us to return.
+        let _ = this.clone().into_raw();
+        Ok(this)
+    }
+
+    /// Fills in the `video_device`.
+    ///
+    /// # Safety
+    ///
+    /// Nothing else may use it yet.
+    unsafe fn describe(&self) {
+        // SAFETY: It is zeroed, and by the safety requirement not in use.
+        let raw = unsafe { &mut *self.video.as_raw() };
+        let device = &self.shared.device;
+
+        text::fill(&mut raw.name, fmt!("{} {}", device.name(), N::NAME));
+        raw.device_caps = Self::CAPABILITIES;
+        raw.tvnorms = N::Driver::STANDARDS;
+        raw.fops = &FileOps::<N>::VTABLE;
+        raw.ioctl_ops = &IoctlOps::<N>::VTABLE;
+        raw.release = Some(Self::release);
+        raw.v4l2_dev = device.as_raw();
+        raw.dev_parent = device.raw_parent();
+        raw.lock = self.video.raw_lock();
+        raw.queue = self.video.raw_queue();
+        if Self::IS_OUTPUT {
+            raw.vfl_dir = bindings::vfl_devnode_direction_VFL_DIR_TX;
+        }
+        if N::SHOWS_CONTROLS {
+            raw.ctrl_handler = device.controls.as_raw();
+        }
+    }
+
+    /// # Safety
+    ///
+    /// Only the V4L2 core may call this, when it drops its reference to a registered node.
+    unsafe extern "C" fn release(raw: *mut bindings::video_device) {
+        // SAFETY: `raw` is the start of the instance, whose reference `register` gave to the core.
+        drop(unsafe { Arc::from_raw(raw.cast::<Self>()) });
+    }
+}
