@@ -41,9 +41,6 @@ use kernel::{
     sync::Arc, //
 };
 
-/// The driver's name, with which each card's begins whatever its model.
-pub(super) const NAME: &str = "rust_vbi_sliced";
-
 /// What V4L2 calls for the card as a whole.
 pub(crate) struct CardDevice(pub(super) Arc<Card>);
 

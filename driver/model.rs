@@ -13,6 +13,9 @@ use crate::{
     vbi_fmt::Standard, //
 };
 
+/// The driver's name, with which each card's begins whatever its model.
+pub(super) const NAME: &str = "rust_vbi_sliced";
+
 /// The names that programs know a card by, and the state that they expect it in.
 pub(crate) struct Model {
     pub(super) driver: &'static str,
@@ -32,7 +35,7 @@ pub(crate) static MODELS: [(&str, &Model); 3] = [
     (
         "virtual",
         &Model {
-            driver: super::device::NAME,
+            driver: NAME,
             card: "Virtual sliced VBI card",
             inputs: Input::NAMES,
             first_input: Input::TestSignal,

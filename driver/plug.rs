@@ -4,11 +4,11 @@
 
 use super::{
     card::Card,
-    device::{
+    device::CardDevice,
+    model::{
         self,
-        CardDevice, //
+        Design, //
     },
-    model::Design,
     node, //
 };
 use crate::v4l2::registration::{
@@ -46,7 +46,7 @@ impl PluggedCard {
     /// Makes a card with the lowest free number, and its nodes.
     pub(crate) fn new(design: Design) -> Result<Self> {
         let number = Number::take()?;
-        let name = CString::try_from_fmt(fmt!("{}.{}", device::NAME, number.0))?;
+        let name = CString::try_from_fmt(fmt!("{}.{}", model::NAME, number.0))?;
         let parent = faux::Registration::new(&name, None)?;
 
         let card = Card::new(design)?;

@@ -3,9 +3,11 @@
 //! The data of one frame.
 
 use super::{
-    Line,
-    LineSet,
-    Service, //
+    line::{
+        Line,
+        LineSet, //
+    },
+    service::Service, //
 };
 use core::fmt;
 

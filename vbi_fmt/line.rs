@@ -2,7 +2,7 @@
 
 //! Places in the vertical blanking interval.
 
-use super::System;
+use super::standard::System;
 use core::ops::{
     BitAnd,
     BitOr,

@@ -3,12 +3,14 @@
 //! Which service goes on which line.
 
 use super::{
+    line::{
+        Field,
+        Line,
+        LineSet, //
+    },
     packet,
-    Field,
-    Line,
-    LineSet,
-    Service,
-    System, //
+    service::Service,
+    standard::System, //
 };
 
 /// For each line, a set of services: V4L2's `service_lines`.

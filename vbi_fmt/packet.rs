@@ -3,12 +3,16 @@
 //! `struct v4l2_sliced_vbi_data`, in which frames cross to and from userspace.
 
 use super::{
-    Field,
-    Frame,
-    Line,
-    LineSet,
-    Payload,
-    Service, //
+    frame::{
+        Frame,
+        Payload, //
+    },
+    line::{
+        Field,
+        Line,
+        LineSet, //
+    },
+    service::Service, //
 };
 
 /// The size of a packet.

@@ -2,7 +2,7 @@
 
 //! The data services.
 
-use super::System;
+use super::standard::System;
 
 /// A data service. The discriminant is its `V4L2_SLICED_*` bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

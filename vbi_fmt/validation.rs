@@ -3,13 +3,15 @@
 //! The checks that a frame must pass before it goes out.
 
 use super::{
+    line::{
+        Field,
+        Line, //
+    },
+    negotiation::ServiceLines,
     packet::{
         self,
         Packet, //
-    },
-    Field,
-    Line,
-    ServiceLines, //
+    }, //
 };
 use core::fmt;
 

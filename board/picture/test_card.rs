@@ -3,10 +3,12 @@
 //! The test card, in YUYV: colour bars above the station's name and the frame's number.
 
 use super::{
+    colour::{
+        Colour,
+        Palette, //
+    },
     font,
-    Colour,
-    Palette,
-    Size, //
+    size::Size, //
 };
 use crate::board::raw::{
     Converter,

@@ -4,16 +4,16 @@
 
 use super::{
     clock,
+    counters::Counter,
     engine::{
         Engine,
-        Port, //
+        Port,
+        Renderer, //
     },
     schedule::Schedule,
     transmitter::Transmitter,
     worker,
-    Card,
-    Counter,
-    Renderer, //
+    Card, //
 };
 use crate::{
     board::raw::Layout,

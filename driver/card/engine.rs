@@ -4,13 +4,15 @@
 
 use super::{
     clock::WallClock,
-    counters::Counters,
+    counters::{
+        Counter,
+        Counters, //
+    },
     schedule::{
         Due,
         Sequence, //
     },
-    transmitter::Transmitter,
-    Counter, //
+    transmitter::Transmitter, //
 };
 use crate::{
     board::{

@@ -3,11 +3,11 @@
 //! The streaming output's end of the engine.
 
 use super::{
+    counters::Counter,
     schedule::{
         Due,
         Sequence, //
-    },
-    Counter, //
+    }, //
 };
 use crate::{
     board::raw::Layout,

@@ -15,10 +15,12 @@ use super::{
         PLAIN,
         RULE, //
     },
-    teletext,
-    Aspect,
-    Label,
-    Programme, //
+    programme::{
+        Aspect,
+        Label,
+        Programme, //
+    },
+    teletext, //
 };
 
 /// What one station sends, in either line system.
