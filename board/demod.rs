@@ -93,7 +93,7 @@ impl Demodulators {
         (settings.chip(), settings.standard(), format)
     }
 
-    pub(crate) fn is_programmed(&self, settings: &Settings) -> bool {
+    fn is_programmed(&self, settings: &Settings) -> bool {
         self.written == Some(Self::program(settings))
     }
 

@@ -137,9 +137,11 @@ impl Board {
         }
     }
 
-    /// Whether the next frame needs none of the slow steps: noise, and programming the chip.
-    pub fn is_quick(&self, settings: &Settings) -> bool {
-        settings.faults.bit_errors == 0 && self.demodulators.is_programmed(settings)
+    /// Writes the standard and the captured services to the chip, unless it has them already.
+    ///
+    /// [`Self::receive`] does the same, so this only does that work ahead of time.
+    pub fn program_demodulator(&mut self, settings: &Settings) {
+        self.demodulators.programmed(settings);
     }
 
     /// The first half of a frame: the selected source puts it on the wire.

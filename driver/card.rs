@@ -4,7 +4,7 @@
 //!
 //! There is one way to make a frame, `Engine::make_frame`, and there are three triggers:
 //!
-//! - The clock's interrupt makes a quick frame by itself.
+//! - The clock's interrupt makes a frame by itself, if `quick` finds it short enough.
 //! - It leaves any other to the worker, which takes a turn.
 //! - In lockstep, a program that queues a buffer takes a turn.
 //!
@@ -14,6 +14,7 @@ mod clock;
 mod connection;
 mod counters;
 mod engine;
+mod quick;
 mod schedule;
 mod transmitter;
 mod worker;
@@ -57,9 +58,6 @@ pub(crate) use self::{
         Pacing, //
     }, //
 };
-
-/// With more clocks running than this, no card makes a frame in the interrupt, which they share.
-const MAX_QUICK_CARDS: u32 = 6;
 
 /// The most frames of one turn. Only frames that a fault drops can come in such numbers, since
 /// they use up no buffer. The rest then waits for a tick, so that they cannot take a whole CPU.
@@ -186,11 +184,8 @@ impl Card {
         let slot = system.frame_at(now);
         schedule.tick(slot);
 
-        let may_be_quick = pacing.pace == Pace::RealTime
-            && !schedule.is_behind()
-            && RunningClock::count() <= MAX_QUICK_CARDS;
         match engine {
-            Some(engine) if may_be_quick && engine.is_quick(settings) => {
+            Some(engine) if quick::fits_in_interrupt(engine, settings, pacing, schedule) => {
                 if let Some(due) = schedule.claim(pacing, settings, || true) {
                     engine.make_frame(settings, due, &self.counters, Context::Interrupt);
                 }

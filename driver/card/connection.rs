@@ -48,7 +48,7 @@ impl Connection {
     ) -> Result<Self> {
         let renderer = KBox::new(renderer, GFP_KERNEL)?;
         Self::new(card, |engine| {
-            let port = engine.add_capture(buffers, renderer)?;
+            let port = engine.add_capture(&card.settings(), buffers, renderer)?;
             card.count(Counter::CapturesStarted);
             hold_here(card);
             Ok(port)

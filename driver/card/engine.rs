@@ -21,11 +21,14 @@ use crate::{
         Reception,
         Settings, //
     },
-    v4l2::buffers::{
-        Buffers,
-        Capture,
-        Plane,
-        Stamp, //
+    v4l2::{
+        buffers::{
+            Buffers,
+            Capture,
+            Plane,
+            Stamp, //
+        },
+        format::BufferType, //
     }, //
 };
 use kernel::prelude::*;
@@ -40,17 +43,12 @@ pub(crate) trait Renderer: Send + 'static {
         frame: &Reception<'_>,
         plane: &mut Plane<'_>,
     );
-
-    /// Whether that is short enough for an interrupt. Any other renderer may sleep.
-    fn is_quick(&self) -> bool {
-        false
-    }
 }
 
 /// Where a frame is being made.
 #[derive(Clone, Copy)]
 pub(super) enum Context {
-    /// In the clock's interrupt, which [`Engine::is_quick`] must have allowed.
+    /// In an interrupt, where nothing may sleep.
     Interrupt,
     /// In a turn.
     Thread,
@@ -92,8 +90,10 @@ impl Engine {
         ))
     }
 
+    /// Also programs the demodulator for `settings`, so that the node's first frame need not.
     pub(super) fn add_capture(
         &mut self,
+        settings: &Settings,
         buffers: Buffers<Capture>,
         renderer: KBox<dyn Renderer>,
     ) -> Result<Port> {
@@ -104,6 +104,7 @@ impl Engine {
             renderer,
             sequence: Sequence::default(),
         });
+        self.board.program_demodulator(settings);
         Ok(Port::Capture(free))
     }
 
@@ -151,13 +152,14 @@ impl Engine {
             && self.receivers().all(|it| it.buffers.waiting() != 0)
     }
 
-    /// Whether the next frame is short enough for an interrupt: one quick node, and no more.
-    pub(super) fn is_quick(&self, settings: &Settings) -> bool {
-        let mut receivers = self.receivers();
-        self.transmitter.is_none()
-            && receivers.next().is_some_and(|it| it.renderer.is_quick())
-            && receivers.next().is_none()
-            && self.board.is_quick(settings)
+    /// The buffer type of the capture node that streams, if no other node does.
+    pub(super) fn only_capture(&self) -> Option<BufferType> {
+        match (&self.transmitter, &self.receivers) {
+            (None, [Some(it), None, None] | [None, Some(it), None] | [None, None, Some(it)]) => {
+                Some(it.buffers.buffer_type())
+            }
+            _ => None,
+        }
     }
 
     /// Moves one frame from the output's oldest buffer, over the board, to each capture node's.

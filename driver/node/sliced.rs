@@ -80,8 +80,4 @@ impl Renderer for SlicedRenderer {
             plane.append(packet)
         });
     }
-
-    fn is_quick(&self) -> bool {
-        true
-    }
 }
