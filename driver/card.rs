@@ -11,9 +11,10 @@
 //! A turn takes the engine out of the card, and makes all frames that are due with interrupts on.
 
 mod clock;
-mod connection;
+pub(super) mod connection;
 mod counters;
 mod engine;
+mod interrupt;
 mod quick;
 mod schedule;
 mod transmitter;
@@ -42,7 +43,11 @@ use kernel::{
         Mutex,
         SpinLockIrq, //
     },
-    time::hrtimer::HrTimer,
+    time::hrtimer::{
+        ArcHrTimerHandle,
+        HrTimer,
+        HrTimerPointer, //
+    },
     workqueue::{
         new_work,
         Work, //
@@ -50,7 +55,6 @@ use kernel::{
 };
 
 pub(crate) use self::{
-    connection::Connection,
     counters::Counter,
     engine::Renderer,
     schedule::{
@@ -72,7 +76,7 @@ pub(crate) struct Card {
     work: Work<Self>,
     /// Held for the length of a turn, at whose end the clock is started or stopped.
     #[pin]
-    turn: Mutex<Option<RunningClock>>,
+    turn: Mutex<Option<RunningClock<ArcHrTimerHandle<Self>>>>,
     #[pin]
     state: SpinLockIrq<State>,
     /// Repeats the pace for whoever queues a buffer, who would else spin while a frame is made. A
@@ -211,7 +215,9 @@ impl Card {
         drop(state);
 
         if needs_clock != clock.is_some() {
-            *clock = needs_clock.then(|| RunningClock::start(self));
+            let start_timer = |first| self.clone().start(first);
+            *clock =
+                needs_clock.then(|| RunningClock::start(self.settings().system(), start_timer));
         }
         result
     }

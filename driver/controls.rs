@@ -2,23 +2,27 @@
 
 //! The card's controls, one row each.
 
+mod row;
 mod standard;
 
+use self::row::{
+    switch,
+    Effect::{
+        self,
+        *, //
+    },
+    Row, //
+};
 use super::card::{
     Card,
     Counter,
-    Pace,
-    Pacing,
-    Status, //
+    Pace, //
 };
 use crate::{
-    board::{
-        source::broadcast::{
-            Aspect,
-            Label,
-            Programme, //
-        },
-        Settings, //
+    board::source::broadcast::{
+        Aspect,
+        Label,
+        Programme, //
     },
     v4l2::control::{
         Control,
@@ -31,25 +35,6 @@ use kernel::{
     sync::Arc, //
 };
 
-/// What a control does.
-#[derive(Clone, Copy)]
-enum Effect {
-    /// Nothing: it has one value.
-    Fixed,
-    /// It changes a setting of the board. No value has over 32 bits.
-    Sets(fn(&mut Settings, u32)),
-    /// It changes when frames are made, and tells how that stands.
-    Paces(fn(&mut Pacing, i64), fn(&Status) -> i64),
-    /// It tells a part of the card's status.
-    Tells(fn(&Status) -> i64),
-    /// It tells a setting as it was at power-on.
-    Recalls(fn(&Settings) -> i64),
-    /// It tells a counter.
-    Counts(Counter),
-}
-
-use Effect::*;
-
 // Applications rely on these identifiers: add to the end of a group, and never renumber.
 const FAULT: u32 = Control::PRIVATE_BASE;
 const PROGRAMME: u32 = Control::PRIVATE_BASE + 0x20;
@@ -60,10 +45,6 @@ const STATUS: u32 = Control::PRIVATE_BASE + 0x80;
 const FIELDS: [MenuItem; 3] = MenuItem::list([c"None", c"First", c"Second"]);
 const ASPECTS: [MenuItem; 8] = MenuItem::list(Aspect::NAMES);
 const PACES: [MenuItem; 2] = MenuItem::list([c"Real time", c"Lockstep"]);
-
-const fn switch(id: u32, name: &'static CStr) -> Control {
-    Control::boolean(id, false).named(name)
-}
 
 const fn number(id: u32, name: &'static CStr, max: i32, default: u32) -> Control {
     Control::integer(id, 0..=max, default as i32).named(name)
@@ -77,7 +58,7 @@ const fn reading(id: u32, name: &'static CStr) -> Control {
 const USUAL: Programme = Programme::DEFAULT;
 
 /// The card's own controls, but for the counters.
-const OWN: &[(Control, Effect)] = &[
+const OWN: &[Row] = &[
     (
         number(FAULT, c"Fault Seed", i32::MAX, 0),
         Sets(|board, seed| board.faults.seed = seed),
@@ -181,7 +162,7 @@ const OWN: &[(Control, Effect)] = &[
     ),
 ];
 
-fn rows() -> impl Iterator<Item = (Control, Effect)> {
+fn rows() -> impl Iterator<Item = Row> {
     let counting = |&(counter, name): &(Counter, _)| {
         (reading(COUNTER + counter as u32, name), Counts(counter))
     };

@@ -3,6 +3,7 @@
 //! The card's nodes, and the formats that they stream.
 
 mod capture;
+mod limits;
 mod mpeg;
 mod output;
 mod raw;
@@ -18,6 +19,3 @@ pub(super) use self::{
     output::OutputNode,
     video::VideoNode, //
 };
-
-/// The size of the largest buffer that a program may ask any node for, in bytes.
-const MAX_BUFFER_SIZE: u32 = 2 << 20;

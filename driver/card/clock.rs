@@ -5,31 +5,15 @@
 //! Its ticks lie on a grid that starts at time 0 of `CLOCK_MONOTONIC`, not with a stream. So there
 //! is no drift, and the timers of all cards with one system expire in the same interrupt.
 
-use super::{
-    worker,
-    Card, //
-};
+use crate::vbi_fmt::System;
 use core::ops::Range;
 use kernel::{
-    impl_has_hr_timer,
-    sync::{
-        atomic::{
-            Atomic,
-            Relaxed, //
-        },
-        Arc,
-        ArcBorrow, //
+    sync::atomic::{
+        Atomic,
+        Relaxed, //
     },
     time::{
-        hrtimer::{
-            AbsoluteMode,
-            ArcHrTimerHandle,
-            HrTimerCallback,
-            HrTimerCallbackContext,
-            HrTimerExpires,
-            HrTimerPointer,
-            HrTimerRestart, //
-        },
+        hrtimer::HrTimerExpires,
         ClockSource,
         Delta,
         Instant,
@@ -42,63 +26,42 @@ use kernel::{
 /// The clocks that run, of all cards.
 static RUNNING: Atomic<u32> = Atomic::new(0);
 
-/// A card's clock while it ticks. Dropping it stops the clock, and waits for a tick under way.
-pub(super) struct RunningClock {
-    _handle: ArcHrTimerHandle<Card>,
+/// A card's clock while it ticks, with the handle `H` of its timer.
+///
+/// Dropping it stops the clock, and waits for a tick under way.
+pub(super) struct RunningClock<H> {
+    _handle: H,
 }
 
-impl RunningClock {
-    /// Starts ticking at the next frame of the card's system.
-    pub(super) fn start(card: &Arc<Card>) -> Self {
-        let system = card.settings().system();
+impl<H> RunningClock<H> {
+    /// Starts ticking at the next frame of `system`, whose time is passed to `start_timer`.
+    pub(super) fn start(system: System, start_timer: impl FnOnce(Instant<Monotonic>) -> H) -> Self {
         let now = Instant::now();
         let first = system.start_of(system.frame_at(nanoseconds(now)) + 1);
         RUNNING.add(1, Relaxed);
         Self {
-            _handle: card.clone().start(now + until(now, first)),
+            _handle: start_timer(now + until(now, first)),
         }
-    }
-
-    /// How many there are.
-    pub(super) fn count() -> u32 {
-        RUNNING.load(Relaxed)
     }
 }
 
-impl Drop for RunningClock {
+impl<H> Drop for RunningClock<H> {
     fn drop(&mut self) {
         RUNNING.fetch_sub(1, Relaxed);
     }
 }
 
-impl_has_hr_timer! {
-    impl HasHrTimer<Self> for Card {
-        mode: AbsoluteMode<Monotonic>,
-        field: self.timer,
-    }
-}
-
-impl HrTimerCallback for Card {
-    type Pointer<'a> = Arc<Self>;
-
-    fn run(
-        card: ArcBorrow<'_, Self>,
-        mut timer: HrTimerCallbackContext<'_, Self>,
-    ) -> HrTimerRestart {
-        let next = card.tick(now(), || worker::wake(card.into()));
-
-        // Forwarding from the old expiry itself adds the interval exactly once.
-        let expiry = card.timer.expires();
-        timer.forward(expiry, until(expiry, next));
-        HrTimerRestart::Restart
-    }
+/// How many clocks run, of all cards.
+pub(super) fn running() -> u32 {
+    RUNNING.load(Relaxed)
 }
 
 fn nanoseconds<C: ClockSource>(instant: Instant<C>) -> u64 {
     HrTimerExpires::as_nanos(&instant) as u64
 }
 
-fn until(from: Instant<Monotonic>, time: u64) -> Delta {
+/// How long it is from an instant to a `time` in nanoseconds.
+pub(super) fn until(from: Instant<Monotonic>, time: u64) -> Delta {
     Delta::from_nanos(time as i64 - nanoseconds(from) as i64)
 }
 

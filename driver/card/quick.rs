@@ -6,7 +6,7 @@
 //! Any other frame would keep interrupts off for too long, and its renderer may sleep.
 
 use super::{
-    clock::RunningClock,
+    clock,
     engine::Engine,
     schedule::{
         Pace,
@@ -36,7 +36,7 @@ pub(super) fn fits_in_interrupt(
 ) -> bool {
     pacing.pace == Pace::RealTime
         && !schedule.is_behind()
-        && RunningClock::count() <= MAX_CARDS
+        && clock::running() <= MAX_CARDS
         && settings.faults.bit_errors == 0
         && engine.only_capture() == Some(BufferType::SLICED_CAPTURE)
 }

@@ -4,12 +4,10 @@
 //!
 //! One that the board cannot follow offers only the value that is true of its stream.
 
-use super::{
+use super::row::{
     switch,
-    Effect::{
-        self,
-        *, //
-    }, //
+    Effect::*,
+    Row, //
 };
 use crate::{
     board::{
@@ -28,8 +26,6 @@ use crate::{
     }, //
 };
 use kernel::prelude::CStr;
-
-type Row = (Control, Effect);
 
 const fn knob(id: u32, default: u8) -> Control {
     Control::integer(id, 0..=255, default as i32)

@@ -3,6 +3,7 @@
 //! The two VBI capture nodes.
 
 use super::{
+    limits,
     raw::RawFunction,
     sliced::{
         self,
@@ -13,8 +14,8 @@ use crate::{
     board::Side,
     driver::{
         card::{
-            Card,
-            Connection, //
+            connection::Connection,
+            Card, //
         },
         device::CardDevice, //
     },
@@ -61,7 +62,7 @@ impl Node for CaptureNode {
 
     const NAME: &'static str = "capture";
     const BUFFER_TYPE: BufferType = BufferType::RAW_CAPTURE;
-    const MAX_BUFFER_SIZE: u32 = super::MAX_BUFFER_SIZE;
+    const MAX_BUFFER_SIZE: u32 = limits::MAX_BUFFER_SIZE;
 
     fn raw_format(
         &mut self,
@@ -111,7 +112,7 @@ impl Node for SlicedNode {
 
     const NAME: &'static str = "sliced";
     const BUFFER_TYPE: BufferType = BufferType::SLICED_CAPTURE;
-    const MAX_BUFFER_SIZE: u32 = super::MAX_BUFFER_SIZE;
+    const MAX_BUFFER_SIZE: u32 = limits::MAX_BUFFER_SIZE;
 
     fn sliced_capabilities(&self) -> SlicedFormat {
         sliced::capabilities(&self.0, Side::Capture)

@@ -3,6 +3,7 @@
 //! The output node.
 
 use super::{
+    limits,
     raw::RawFunction,
     sliced, //
 };
@@ -10,8 +11,8 @@ use crate::{
     board::Side,
     driver::{
         card::{
+            connection::Connection,
             Card,
-            Connection,
             Counter, //
         },
         device::CardDevice, //
@@ -74,7 +75,7 @@ impl Node for OutputNode {
 
     const NAME: &'static str = "output";
     const BUFFER_TYPE: BufferType = BufferType::SLICED_OUTPUT;
-    const MAX_BUFFER_SIZE: u32 = super::MAX_BUFFER_SIZE;
+    const MAX_BUFFER_SIZE: u32 = limits::MAX_BUFFER_SIZE;
     const SHOWS_CONTROLS: bool = false;
     // `v4l2-ctl` plays sliced frames only to a node that refuses it raw buffers.
     const FOLLOWS_ALLOCATION: bool = false;

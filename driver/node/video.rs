@@ -3,6 +3,7 @@
 //! The video node: its two formats, and its encoder's start and stop.
 
 use super::{
+    limits,
     mpeg::MpegRenderer,
     yuyv::YuyvRenderer, //
 };
@@ -13,8 +14,8 @@ use crate::{
     },
     driver::{
         card::{
-            Card,
-            Connection, //
+            connection::Connection,
+            Card, //
         },
         device::CardDevice, //
     },
@@ -164,7 +165,7 @@ impl Node for VideoNode {
     // Programs find the node by this name, whatever its format.
     const NAME: &'static str = "mpeg";
     const BUFFER_TYPE: BufferType = BufferType::VIDEO_CAPTURE;
-    const MAX_BUFFER_SIZE: u32 = super::MAX_BUFFER_SIZE;
+    const MAX_BUFFER_SIZE: u32 = limits::MAX_BUFFER_SIZE;
 
     fn pixel_format(&self, index: usize) -> Option<Fourcc> {
         FORMATS.get(index).copied()
