@@ -2,17 +2,21 @@
 
 //! A process that misuses the first card, for the tests in `races`.
 //!
-//! - `random SEED COUNT` makes random calls, and prints how many frames of each kind it checked.
+//! - `random SEED COUNT` makes random calls, and then captures in each video format. It prints how
+//!   many frames of each kind it checked.
 //! - `blocking SEED COUNT` does the same on files that block.
 //! - `block-in CALL` blocks in one call for as long as it can.
 
 use fastrand::Rng;
-use std::{env, fs, io, io::Write, os::fd::AsFd};
+use std::{env, fs, io, io::Write, os::fd::AsFd, thread, time::Duration};
 use vbi_ctl::device::{Card, Node, Stream};
 use vbi_tests::{ffi::*, mpeg::parse_packs, packets::*, rig::*};
 
 /// In both systems, and in bttv's geometry.
 const RAW_SIZES: [usize; 3] = [37 * 1440, 24 * 1440, 32 * 2048];
+
+const MPEG: [u8; 4] = *b"MPEG";
+const YUYV: [u8; 4] = *b"YUYV";
 
 fn main() {
     let card = Card::find(None).unwrap();
@@ -26,6 +30,7 @@ fn main() {
                 checked: [0; 4],
             };
             misuser.run(&card, count.parse().unwrap());
+            misuser.capture_each_video_format(&card);
             println!("{}", misuser.checked.map(|it| it.to_string()).join(" "));
         }
         arguments => panic!("bad arguments {arguments:?}"),
@@ -103,6 +108,31 @@ impl Misuser {
         }
     }
 
+    /// Random calls do not always get as far as a frame in each format.
+    fn capture_each_video_format(&mut self, card: &Card) {
+        for (fourcc, count) in [(MPEG, 2), (YUYV, 3)] {
+            let before = self.checked[count];
+            // Others may have the node, change its format, or stop its encoder.
+            while self.checked[count] == before {
+                match self.capture_video(card, &fourcc) {
+                    Err(error) if error.raw_os_error() == Some(libc::EBUSY) => {
+                        thread::sleep(Duration::from_millis(50))
+                    }
+                    result => result.unwrap(),
+                }
+            }
+        }
+    }
+
+    fn capture_video(&mut self, card: &Card, fourcc: &[u8; 4]) -> io::Result<()> {
+        let node = Node::open(&card.mpeg).unwrap();
+        node.set_picture(fourcc, 96, 64)?;
+        self.dequeue(
+            &Stream::capture(node, VIDEO_CAPTURE, 2)?.node,
+            VIDEO_CAPTURE,
+        )
+    }
+
     /// Mostly `usual`, and sometimes anything.
     fn odd(&mut self, usual: u32) -> u32 {
         match self.rng.u8(..16) {
@@ -161,7 +191,8 @@ impl Misuser {
                     .map(drop)
             }
             28..=37 => self.dequeue(node, kind),
-            38..=41 => self.check(own_kind, &node.read(1 << 16)?),
+            38..=41 if own_kind == VIDEO_CAPTURE => read_video(node),
+            38..=41 => node.read(1 << 16).map(|frame| self.check_vbi(&frame)),
             42..=44 => (&node.file).write(&self.output_frame(own_kind)).map(drop),
             45 => read_to_unmapped(&node.file, 1 << 16).map(drop),
             46 => write_from_unmapped(&node.file, 64).map(drop),
@@ -230,8 +261,8 @@ impl Misuser {
     fn choose_picture(&mut self, node: &Node) -> io::Result<()> {
         let (width, height) = (self.rng.u32(1..200), self.rng.u32(1..160));
         match self.rng.bool() {
-            true => node.set_picture(b"YUYV", width, height),
-            false => node.set_picture(b"MPEG", self.odd(width), self.odd(height)),
+            true => node.set_picture(&YUYV, width, height),
+            false => node.set_picture(&MPEG, self.odd(width), self.odd(height)),
         }
         .map(drop)
     }
@@ -267,14 +298,17 @@ impl Misuser {
             return Ok(());
         }
         let mapping = Mapping::new(node.file.as_fd(), &buffer)?;
-        self.check(kind, &mapping.read(buffer.bytesused as usize))
+        let frame = mapping.read(buffer.bytesused as usize);
+        match kind {
+            VIDEO_CAPTURE => self.check_video(&node.picture_format(), &frame),
+            _ => self.check_vbi(&frame),
+        }
+        Ok(())
     }
 
     /// Other processes choose the capture node's function too, so the size tells the kind.
-    fn check(&mut self, kind: u32, frame: &[u8]) -> io::Result<()> {
-        if kind == VIDEO_CAPTURE {
-            self.check_video(frame);
-        } else if frame.len() <= 37 * 64 {
+    fn check_vbi(&mut self, frame: &[u8]) {
+        if frame.len() <= 37 * 64 {
             let packets = parse(frame);
             let is_ascending = |a: &Packet, b: &Packet| {
                 (a.field, a.line) < (b.field, b.line)
@@ -299,19 +333,46 @@ impl Misuser {
             assert!(frame[..frame.len() - 4].iter().all(is_sound));
             self.checked[1] += 1;
         }
-        Ok(())
     }
 
-    fn check_video(&mut self, frame: &[u8]) {
-        if frame.is_empty() || frame.ends_with(&[0, 0, 1, 0xb9]) {
-            assert!(frame.len() < 32);
-        } else if frame.starts_with(&[0, 0, 1, 0xba]) {
-            assert!((2..=3).contains(&parse_packs(frame).len()));
+    /// Nobody can change `format` while this process has the node's buffers.
+    fn check_video(&mut self, format: &PixFormat, frame: &[u8]) {
+        let fourcc = format.pixelformat.to_le_bytes();
+        if !check_video_as(fourcc, frame) {
+            return;
+        }
+        if fourcc == MPEG {
             self.checked[2] += 1;
         } else {
-            assert!(frame.len() >= 96 * 64 * 2);
-            assert!(frame.iter().all(|level| (16..=240).contains(level)));
+            assert_eq!(frame.len() as u32, 2 * format.width * format.height);
             self.checked[3] += 1;
         }
     }
+}
+
+/// Once another process stops the encoder, the format can change under the frames that are yet to
+/// be read. So these have to tell their own format, and are not counted.
+fn read_video(node: &Node) -> io::Result<()> {
+    let frame = node.read(1 << 16)?;
+    let is_mpeg = frame.starts_with(&[0, 0, 1]);
+    check_video_as(if is_mpeg { MPEG } else { YUYV }, &frame);
+    Ok(())
+}
+
+/// Returns `false` for the last buffer of a stream, which has no picture.
+fn check_video_as(fourcc: [u8; 4], frame: &[u8]) -> bool {
+    match fourcc {
+        MPEG if frame.ends_with(&[0, 0, 1, 0xb9]) => {
+            assert!(frame.len() < 32);
+            return false;
+        }
+        MPEG => assert!((2..=3).contains(&parse_packs(frame).len())),
+        YUYV if frame.is_empty() => return false,
+        YUYV => {
+            assert!(frame.len() >= 96 * 64 * 2);
+            assert!(frame.iter().all(|level| (16..=240).contains(level)));
+        }
+        other => panic!("the format is {}", other.escape_ascii()),
+    }
+    true
 }

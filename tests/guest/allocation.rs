@@ -87,8 +87,9 @@ fn check_first_card_works(controls: usize) {
     assert_eq!(count_controls(&card), controls);
 }
 
+/// The short form fails every 61st allocation, and the long form each.
 #[test]
-fn load_survives_any_failed_allocation() {
+fn load_survives_failed_allocations() {
     let controls = count_controls(&Rig::pal().card);
     let scratch = Scratch::default();
     let file =
@@ -111,8 +112,9 @@ fn load_survives_any_failed_allocation() {
     Module::unload();
 }
 
+/// The short form fails every 7th allocation, and the long form each.
 #[test]
-fn power_on_survives_any_failed_allocation() {
+fn power_on_survives_failed_allocations() {
     let controls = count_controls(&Rig::pal().card);
     let prepare = || {
         let folder = Folder::default();

@@ -66,12 +66,12 @@ fn check_loop(rig: Rig, period_in_thirds_of_ns: u64, seconds: u64) {
 }
 
 #[test]
-fn an_hour_of_625_lines_goes_through_the_loop() {
+fn the_loop_neither_loses_nor_drifts_on_625_lines() {
     check_loop(Rig::pal(), 120_000_000, scale(300, 3600));
 }
 
 #[test]
-fn a_day_of_525_lines_goes_through_the_loop() {
+fn the_loop_neither_loses_nor_drifts_on_525_lines() {
     check_loop(Rig::ntsc(), 100_100_000, scale(300, 24 * 3600));
 }
 

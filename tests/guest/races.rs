@@ -52,9 +52,7 @@ fn the_card_survives_many_processes_that_misuse_it() {
             .for_each(|(sum, count)| *sum += count);
     }
     println!("figure: {} operations, {killed} processes killed; sliced, raw, MPEG and YUYV frames checked: {checked:?}", operations * WORKERS);
-    let [sliced, raw, mpeg, yuyv] = checked;
-    assert!(sliced > 0 && raw > 0 && mpeg + yuyv > 0);
-    assert!(scale(0, 1) <= mpeg.min(yuyv));
+    assert!(!checked.contains(&0));
     assert_eq!(running_clocks(), 0);
 
     let node = rig.sliced();

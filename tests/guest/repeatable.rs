@@ -3,7 +3,6 @@
 //! The same bytes every time: the hold, the test signal's clock, and what the release gave.
 
 use crate::{lockstep::LOCKSTEP, prelude::*};
-use std::hash::{DefaultHasher, Hasher};
 
 const HOLD: &str = "Hold at Frame";
 const CLOCK: &str = "Test Signal Clock";
@@ -17,8 +16,8 @@ fn run_to(rig: &Rig, number: i64) {
     wait_until("the card holds", || rig.get("Next Frame") == number);
 }
 
-/// A digest of all but the timestamps that each node gives in 40 frames with faults.
-fn digests(standard: &str, pace: i64) -> [u64; 3] {
+/// The CRC-32 of all but the timestamps that each node gives in 40 frames with faults.
+fn digests(standard: &str, pace: i64) -> [u32; 3] {
     let rig = Rig::new("generic", standard);
     for (control, value) in [
         (HOLD, 0),
@@ -41,17 +40,17 @@ fn digests(standard: &str, pace: i64) -> [u64; 3] {
     run_to(&rig, 40);
 
     streams.map(|stream| {
-        let mut digest = DefaultHasher::new();
+        let mut digest = crc32fast::Hasher::new();
         while let Some(frame) = stream.next_within(Duration::ZERO).unwrap() {
-            digest.write(&[frame.sequence as u8, frame.error.into()]);
-            digest.write(&frame.bytes);
+            digest.update(&[frame.sequence as u8, frame.error.into()]);
+            digest.update(&frame.bytes);
         }
-        digest.finish()
+        digest.finalize()
     })
 }
 
-/// Every boot of the test is held to the digests of an earlier one. A change to the test signal,
-/// or to Rust's hasher, changes them too: take the new ones once two boots agree on them.
+/// Every boot of the test is held to the digests of an earlier one. A change to the test signal
+/// changes them too: take the new ones once two boots agree on them.
 #[test]
 fn a_clock_and_a_seed_give_the_same_bytes_in_every_boot_on_every_node_in_both_paces() {
     let found = [0, LOCKSTEP].map(|pace| ["pal", "ntsc"].map(|standard| digests(standard, pace)));

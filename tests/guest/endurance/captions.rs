@@ -24,7 +24,7 @@ fn round_trip(seconds: u64) -> (u64, u64) {
 }
 
 #[test]
-fn a_day_of_captions_comes_back_byte_for_byte() {
+fn a_long_caption_file_comes_back_byte_for_byte() {
     const MOST_INSTRUCTIONS: u64 = 30_000;
     const DAY: u64 = 24 * 3600;
 
