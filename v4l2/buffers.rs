@@ -426,13 +426,7 @@ impl Buffers<Output> {
     /// Passes the oldest frame to `send`, and completes its buffer. Returns `false` if there is
     /// none. The frame is the private copy that the node's `check_frame` accepted.
     ///
-    /// May be called from any context. `send` runs with interrupts off.
-    pub fn drain(&self, stamp: Stamp, send: impl FnOnce(&[u8])) -> bool {
-        // SAFETY: By the invariants it is an output buffer.
-        self.lend(|buffer| unsafe { buffer.drain(stamp, send) })
-    }
-
-    /// Like [`Self::drain`], for long work. It may sleep, and so may `send`.
+    /// It may sleep, and so may `send`.
     pub fn drain_preemptible(&self, stamp: Stamp, send: impl FnOnce(&[u8])) -> bool {
         // SAFETY: By the invariants it is an output buffer.
         self.lend_preemptible(|buffer| unsafe { buffer.drain(stamp, send) })

@@ -191,7 +191,7 @@ impl<N: Node> LockedNode<N> {
         Ok(Layout {
             frame_size: size as usize,
             field,
-            is_byte_stream: N::is_byte_stream(buffer_type),
+            is_byte_stream: !buffer_type.is_sliced(),
         })
     }
 

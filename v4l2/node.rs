@@ -37,6 +37,9 @@ use kernel::{
 /// The format methods that it implements decide its name in `/dev`, its capabilities and its buffer
 /// types: video, or raw and sliced VBI alone or together. A node with both follows `VIDIOC_S_FMT`.
 /// The size of a frame is taken from the format when the first buffer is allocated.
+///
+/// `read()` may take part of a video or raw frame. A sliced frame is read whole, and a smaller
+/// buffer gives `EINVAL`.
 #[vtable]
 pub trait Node: Send + Sized + 'static {
     /// The device that the node belongs to.
@@ -59,11 +62,6 @@ pub trait Node: Send + Sized + 'static {
     /// Whether asking for buffers selects their type too. If not, it fails with `EINVAL` unless
     /// the type is [`Self::BUFFER_TYPE`] or has been selected.
     const FOLLOWS_ALLOCATION: bool = true;
-
-    /// Whether `read()` may take part of a frame. If not, a smaller buffer gives `EINVAL`.
-    fn is_byte_stream(buffer_type: BufferType) -> bool {
-        !buffer_type.is_sliced()
-    }
 
     /// Negotiates the video format.
     fn video_format(&mut self, _: &Locked<'_>, _: Request<VideoFormat>) -> Result<VideoFormat> {
