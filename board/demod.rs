@@ -4,32 +4,19 @@
 
 pub mod cx25840;
 mod generic;
+mod interface;
 
 use self::{
     cx25840::Cx25840,
-    generic::Generic, //
-};
-use super::{
-    Settings,
-    Side, //
+    generic::Generic,
+    interface::Demodulator, //
 };
 use crate::vbi_fmt::{
-    Frame,
     Offer,
     ServiceLines,
     Standard,
     System, //
 };
-
-/// What the card needs from a demodulator chip.
-pub trait Demodulator {
-    /// Makes the chip look for `format`, which was negotiated from its offer.
-    fn configure(&mut self, standard: Standard, format: &ServiceLines);
-
-    /// Adds what the chip finds on `wire` to `sliced`. Returns how many lines it found but
-    /// dropped as damaged.
-    fn demodulate(&self, wire: &Frame, sliced: &mut Frame) -> u32;
-}
 
 /// The chips that a card can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,8 +40,8 @@ impl Chip {
     }
 }
 
-/// What a chip is programmed from.
-type Program = (Chip, Standard, ServiceLines);
+/// A chip, with the standard and the services that it is to look for.
+pub(crate) type Program = (Chip, Standard, ServiceLines);
 
 /// One of each chip, so that choosing one needs no allocator.
 pub(crate) struct Demodulators {
@@ -74,35 +61,17 @@ impl Demodulators {
         }
     }
 
-    pub(crate) fn of(&self, chip: Chip) -> &dyn Demodulator {
-        match chip {
-            Chip::Cx25840 => &self.cx25840,
-            Chip::Generic => &self.generic,
+    /// The chip that `program` names, looking for the services that it names.
+    #[inline]
+    pub(crate) fn programmed(&mut self, program: Program) -> &dyn Demodulator {
+        let demodulator: &mut dyn Demodulator = match program.0 {
+            Chip::Cx25840 => &mut self.cx25840,
+            Chip::Generic => &mut self.generic,
+        };
+        if self.written != Some(program) {
+            let (_, standard, format) = self.written.insert(program);
+            demodulator.configure(*standard, format);
         }
-    }
-
-    pub(crate) fn configure(&mut self, chip: Chip, standard: Standard, format: &ServiceLines) {
-        match chip {
-            Chip::Cx25840 => self.cx25840.configure(standard, format),
-            Chip::Generic => self.generic.configure(standard, format),
-        }
-    }
-
-    fn program(settings: &Settings) -> Program {
-        let format = settings.format(Side::Capture);
-        (settings.chip(), settings.standard(), format)
-    }
-
-    fn is_programmed(&self, settings: &Settings) -> bool {
-        self.written == Some(Self::program(settings))
-    }
-
-    /// The chip that the settings name, looking for the services that they name.
-    pub(crate) fn programmed(&mut self, settings: &Settings) -> &dyn Demodulator {
-        if !self.is_programmed(settings) {
-            let (chip, standard, format) = *self.written.insert(Self::program(settings));
-            self.configure(chip, standard, &format);
-        }
-        self.of(settings.chip())
+        demodulator
     }
 }

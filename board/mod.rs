@@ -29,9 +29,12 @@ use self::{
         Signal, //
     },
     source::{
+        interface::{
+            Cue,
+            Wire, //
+        },
         Sender,
-        Sources,
-        Wire, //
+        Sources, //
     }, //
 };
 use crate::vbi_fmt::{
@@ -47,8 +50,8 @@ pub use self::{
         Side, //
     },
     source::{
-        Input,
-        Moment, //
+        interface::Moment,
+        Input, //
     }, //
 };
 
@@ -74,12 +77,7 @@ pub struct Reception<'a> {
 
 impl<'a> Reception<'a> {
     /// What the nodes are to make of a frame under these settings.
-    pub fn new(
-        settings: &Settings,
-        wire: &'a Frame,
-        sliced: &'a Frame,
-        dropped_lines: u32,
-    ) -> Self {
+    fn new(settings: &Settings, wire: &'a Frame, sliced: &'a Frame, dropped_lines: u32) -> Self {
         let lines = settings.format(Side::Capture).lines();
         Self {
             system: settings.system(),
@@ -141,7 +139,7 @@ impl Board {
     ///
     /// [`Self::receive`] does the same, so this only does that work ahead of time.
     pub fn program_demodulator(&mut self, settings: &Settings) {
-        self.demodulators.programmed(settings);
+        self.demodulators.programmed(settings.program());
     }
 
     /// The first half of a frame: the selected source puts it on the wire.
@@ -150,7 +148,16 @@ impl Board {
     pub fn send(&mut self, settings: &Settings, moment: Moment, output: &[u8]) {
         let open = settings.faults.open_lines(moment.number);
         let wire = &mut Wire::new(&mut self.wire, open);
-        self.sources.send(settings, moment, output, wire);
+        let (system, sender) = (settings.system(), settings.sender_on(settings.input));
+        let sources = &mut self.sources;
+        let cue = Cue {
+            system,
+            programme: &settings.programme,
+            captured: settings.captured(),
+            moment: sources.by_broadcast_clock(settings.clock, system, moment),
+            output,
+        };
+        sources.send(sender, &cue, wire);
     }
 
     /// The second half of frame `number`: noise strikes it, and the chip slices it.
@@ -160,7 +167,7 @@ impl Board {
         let spoilt_bits = faults.add_noise(number, &mut self.wire);
         let reception = (!faults.drops(number)).then(|| {
             self.sliced.clear();
-            let chip = self.demodulators.programmed(settings);
+            let chip = self.demodulators.programmed(settings.program());
             let dropped_lines = chip.demodulate(&self.wire, &mut self.sliced);
             Reception::new(settings, &self.wire, &self.sliced, dropped_lines)
         });

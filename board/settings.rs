@@ -3,7 +3,10 @@
 //! All that is set on a board.
 
 use super::{
-    demod::Chip,
+    demod::{
+        Chip,
+        Program, //
+    },
     faults::Faults,
     mpeg,
     picture::Adjustments,
@@ -12,10 +15,10 @@ use super::{
             stations,
             Programme, //
         },
+        Input,
         Sender, //
     },
-    tuner,
-    Input, //
+    tuner, //
 };
 use crate::vbi_fmt::{
     Offer,
@@ -122,6 +125,18 @@ impl Settings {
     /// A side's negotiated services.
     pub const fn format(&self, side: Side) -> ServiceLines {
         self.formats[side as usize]
+    }
+
+    /// The services that were negotiated for capture.
+    #[inline]
+    pub(super) const fn captured(&self) -> &ServiceLines {
+        &self.formats[Side::Capture as usize]
+    }
+
+    /// What the demodulator is to be programmed with.
+    #[inline]
+    pub(super) const fn program(&self) -> Program {
+        (self.chip, self.standard, *self.captured())
     }
 
     /// Applies a format that was negotiated from the side's offer.

@@ -13,7 +13,7 @@ use self::regs::{
     DataType,
     LineControl, //
 };
-use super::Demodulator;
+use super::interface::Demodulator;
 use crate::{
     board::coding,
     vbi_fmt::{

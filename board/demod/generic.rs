@@ -2,7 +2,7 @@
 
 //! An ideal demodulator: it finds whatever the output can insert, and judges nothing.
 
-use super::Demodulator;
+use super::interface::Demodulator;
 use crate::vbi_fmt::{
     Frame,
     Offer,

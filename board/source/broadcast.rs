@@ -6,7 +6,6 @@ mod calendar;
 mod captions;
 mod carousel;
 mod pages;
-mod programme;
 pub mod stations;
 mod teletext;
 
@@ -16,30 +15,27 @@ use self::{
     carousel::Carousel,
     stations::Station, //
 };
-use super::{
+use super::interface::{
     Cue,
     Source,
     Wire, //
 };
-use crate::{
-    board::Side,
-    vbi_fmt::{
-        Field,
-        Line,
-        Service,
-        ServiceLines,
-        System, //
-    }, //
+use crate::vbi_fmt::{
+    Field,
+    Line,
+    Service,
+    ServiceLines,
+    System, //
 };
 
-pub use self::programme::{
+pub use super::programme::{
     Aspect,
     Label,
     Programme, //
 };
 
 /// The broadcaster. One is enough, since a card hears one station at a time.
-pub(crate) struct Broadcast {
+pub(super) struct Broadcast {
     station: Option<&'static Station>,
     carousel: Carousel,
     captioner: Captioner,
@@ -48,7 +44,7 @@ pub(crate) struct Broadcast {
 
 impl Broadcast {
     /// A broadcaster that has yet to be given a station.
-    pub(crate) const fn new() -> Self {
+    pub(super) const fn new() -> Self {
         Self {
             station: None,
             carousel: Carousel::new(),
@@ -59,7 +55,7 @@ impl Broadcast {
 
     /// Becomes `station`. If it was another, it leaves that one's page unfinished.
     #[inline]
-    pub(crate) fn of(&mut self, station: &'static Station) -> &mut Self {
+    pub(super) fn of(&mut self, station: &'static Station) -> &mut Self {
         if self.station.replace(station) != Some(station) {
             self.carousel = Carousel::new();
         }
@@ -68,13 +64,13 @@ impl Broadcast {
 
     fn send_625(&mut self, station: &Station, cue: &Cue<'_>, wire: &mut Wire<'_>) {
         let programme = station.programme.as_ref();
-        let programme = programme.unwrap_or(&cue.settings.programme);
+        let programme = programme.unwrap_or(cue.programme);
         wire.put(Line::VPS, Service::Vps, &programme.vps());
         wire.put(Line::WSS, Service::Wss, &programme.wss());
 
         // The carousel runs where Teletext is captured, so that pages arrive whole.
         let usual = ServiceLines::usual(System::Lines625).lines_of(Service::Teletext);
-        let captured = cue.settings.format(Side::Capture).one_per_line();
+        let captured = cue.captured.one_per_line();
         let wanted = captured.lines_of(Service::Teletext);
         let lines = if wanted.is_empty() { usual } else { wanted };
         for line in (usual - lines).iter() {
@@ -99,7 +95,7 @@ impl Source for Broadcast {
         if self.time.unix != cue.moment.unix_time {
             self.time = Time::from_unix(cue.moment.unix_time);
         }
-        match cue.settings.system() {
+        match cue.system {
             System::Lines625 => self.send_625(station, cue, wire),
             System::Lines525 => self.send_525(station, cue, wire),
         }

@@ -2,7 +2,7 @@
 
 //! The output's inserter, which puts an application's frames on the wire.
 
-use super::{
+use super::interface::{
     Cue,
     Source,
     Wire, //
@@ -17,14 +17,13 @@ use crate::vbi_fmt::{
 const REPEATED: [(Line, Service); 2] = [(Line::VPS, Service::Vps), (Line::WSS, Service::Wss)];
 
 /// Remembers the last VPS and WSS.
-#[derive(Default)]
-pub struct Inserter {
+pub(super) struct Inserter {
     held: [Option<[u8; Service::Vps.size()]>; REPEATED.len()],
 }
 
 impl Inserter {
     /// An inserter with nothing to repeat.
-    pub const fn new() -> Self {
+    pub(super) const fn new() -> Self {
         Self {
             held: [None; REPEATED.len()],
         }

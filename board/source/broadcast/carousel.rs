@@ -14,7 +14,7 @@ use super::{
     }, //
 };
 use crate::{
-    board::source::Wire,
+    board::source::interface::Wire,
     vbi_fmt::{
         Line,
         LineSet,

@@ -15,12 +15,12 @@ use super::{
         PLAIN,
         RULE, //
     },
-    programme::{
-        Aspect,
-        Label,
-        Programme, //
-    },
     teletext, //
+};
+use crate::board::source::programme::{
+    Aspect,
+    Label,
+    Programme, //
 };
 
 /// What one station sends, in either line system.
