@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # For people. The kernel reads Kbuild instead.
 
-.PHONY: help demo run test clients soak stress fuzz bench trials docs picture rust-analyzer \
+.PHONY: help demo run test test-debug clients soak stress fuzz bench trials docs picture rust-analyzer \
 	module install-tree patch dist deb
 
 help:
@@ -9,7 +9,9 @@ help:
 	@echo 'run [SCRIPT=x.sh]        run a script in a guest, or get a shell there'
 	@echo '    [KERNEL=stock|release|debug] [PACKAGES="a b"] [ENV="A B"]'
 	@echo '    [ICOUNT=shift] [TIMEOUT=seconds] [SAMPLES=dir]'
-	@echo 'test [TEST=name]         run the linters, the host tests and the guest tests'
+	@echo 'test [TEST=name]         run the linters, cargo test, and the guest tests on Debian'\''s kernel'
+	@echo '    [SAMPLES=dir]'
+	@echo 'test-debug [TEST=name]   run the tests on the sanitizer kernel, the fuzzers and the rest'
 	@echo '    [SAMPLES=dir]'
 	@echo 'clients [TEST=name]      run TV programs on the card, and check what they decode'
 	@echo '    [SAMPLES=dir] [VHS_TELETEXT=dir]'
@@ -32,18 +34,18 @@ help:
 demo run:
 	@scripts/$@
 
-test:
-	@tests/run
+test clients:
+	@tests/run $@
 
-clients:
-	@VBI_CLIENTS=1 tests/run
+test-debug:
+	@tests/run debug
 
 # Side by side, since the longest guest keeps only one core busy.
 soak:
 	@$(MAKE) --no-print-directory --jobs=2 stress $(if $(TEST),,fuzz)
 
 stress:
-	@VBI_SOAK=1 tests/run
+	@tests/run soak
 
 FUZZ_SECONDS ?= 600
 fuzz:

@@ -9,7 +9,7 @@
 
 use fastrand::Rng;
 use std::{env, fs, io, io::Write, os::fd::AsFd, thread, time::Duration};
-use vbi_ctl::device::{Card, Node, Stream};
+use vbi_card::{Card, Node, Stream};
 use vbi_tests::{ffi::*, mpeg::parse_packs, packets::*, rig::*};
 
 /// In both systems, and in bttv's geometry.

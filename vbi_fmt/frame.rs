@@ -43,21 +43,6 @@ impl Frame {
         self.vps_violations.fill(0);
     }
 
-    /// Becomes equal to `other`, copying only the lines that carry data.
-    pub fn copy_from(&mut self, other: &Self) {
-        self.lines = other.lines;
-        self.services = other.services;
-        self.vps_violations = other.vps_violations;
-        for (line, _, payload) in other.iter() {
-            self.payloads[line.index()] = *payload;
-        }
-    }
-
-    /// Removes the data of all but these lines.
-    pub fn retain(&mut self, lines: LineSet) {
-        self.lines = self.lines & lines;
-    }
-
     /// Puts a service on a line. `data` is cut, or padded with zeros, to the service's size.
     #[inline]
     pub fn set(&mut self, line: Line, service: Service, data: &[u8]) {

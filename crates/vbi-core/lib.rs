@@ -1,6 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The driver's pure files, compiled for userspace.
+//!
+//! The kernel module is built from the same source, so what a test finds here is true of the card.
+//! This runs the board for one frame of its test signal:
+//!
+//! ```
+//! use vbi_core::{
+//!     board::{demod::Chip, Board, Moment, Settings},
+//!     vbi_fmt::{Line, Service, Standard},
+//! };
+//!
+//! let (settings, mut board) = (Settings::new(Chip::Cx25840, Standard::PAL), Board::new());
+//! board.send(&settings, Moment { number: 0, unix_time: 0 }, &[]);
+//! let frame = board.receive(&settings, 0).reception.unwrap().sliced;
+//! assert!(matches!(frame.get(Line::VPS), Some((Service::Vps, _))));
+//! ```
 
 #![no_std]
 
@@ -10,6 +25,5 @@ mod pure {
     pub mod ivtv_embed;
     pub mod vbi_fmt;
 }
-mod released;
 
-pub use self::{pure::*, released::*};
+pub use self::pure::*;

@@ -2,7 +2,7 @@
 
 //! Runs bindgen. It is the crate and not the program, which is too old on some distributions.
 
-use bindgen::{Builder, CargoCallbacks, RustTarget};
+use bindgen::{Builder, RustTarget};
 use std::{env, fs, path::PathBuf};
 
 /// Writes the items of `header` that match `names` as `module`. `package` has the header.
@@ -14,7 +14,9 @@ fn generate(module: &str, header: &str, package: &str, names: &str, builder: Bui
     let target: RustTarget = env!("CARGO_PKG_RUST_VERSION").parse().unwrap();
     builder
         .header(wrapper.to_string_lossy())
-        .parse_callbacks(Box::new(CargoCallbacks::new().rerun_on_header_files(false)))
+        .parse_callbacks(Box::new(
+            bindgen::CargoCallbacks::new().rerun_on_header_files(false),
+        ))
         .clang_macro_fallback_build_dir(&folder)
         .allowlist_item(names)
         .rust_target(target)

@@ -8,7 +8,7 @@ use crate::{
     Report,
 };
 use std::{cell::LazyCell, fs, io::Write, path::PathBuf, thread, time::Duration};
-use vbi_ctl::device::{Card, Node};
+use vbi_card::{Card, Node};
 use vbi_tests::{ffi::*, packets::*, programs::*, rig::*, slicer::*};
 
 const FRAMES: usize = 300;

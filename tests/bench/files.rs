@@ -10,8 +10,13 @@ use std::{
     time::Instant,
 };
 use vbi_core::{board::mpeg, vbi_fmt::System};
-use vbi_ctl::files::{formats, OutputFile, WriteOptions};
-use vbi_tests::{ffi::wait_for_peak_memory, packets::*, programs::*, Scratch};
+use vbi_tests::{
+    ffi::wait_for_peak_memory,
+    packets::*,
+    programs::*,
+    reading::{create, timed},
+    Scratch,
+};
 
 const STREAM_SIZE: usize = 1_000_000_000;
 const ROUNDS: usize = 9;
@@ -93,15 +98,11 @@ fn program_stream(report: &mut Report) {
 fn transport_stream(report: &mut Report) {
     let scratch = Scratch::default();
     let [stream, t42, data] = ["in.ts", "out.t42", "out.data"].map(|name| scratch.path(name));
-    let vbi = to_frame(&Lines::default_625().random_frames(1)[0]);
-    let options = WriteOptions {
-        live: true,
-        ..WriteOptions::default()
-    };
-    let mut file = OutputFile::create(stream.as_ref(), &formats::ts::FORMAT, &options).unwrap();
+    let vbi = &Lines::default_625().random_frames(1)[0];
+    let mut file = create(&stream, &Default::default(), true);
     let mut frames = 0;
     while fs::metadata(&stream).map_or(0, |file| file.len()) < STREAM_SIZE as u64 {
-        file.write(frames, &vbi).unwrap();
+        file.write(&timed(frames, vbi)).unwrap();
         frames += 1;
     }
     file.finish().unwrap();

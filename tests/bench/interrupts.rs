@@ -7,7 +7,7 @@ use crate::{
     Report,
 };
 use std::{fs, thread, time::Duration};
-use vbi_ctl::device::Stream;
+use vbi_card::Stream;
 use vbi_tests::{ffi::*, packets::*, rig::*};
 
 const MOST_FOR_A_CARD: f64 = 15_000.0;

@@ -74,7 +74,10 @@ fn main() -> ExitCode {
     };
     Report::heading();
     match env::args().nth(1).as_deref() {
-        Some("card") => card::measure(&mut report),
+        Some("card") => {
+            vbi_tests::rig::refuse_outside_guest();
+            card::measure(&mut report)
+        }
         Some("files") => files::measure(&mut report),
         other => panic!("there is no benchmark {other:?}"),
     }

@@ -2,12 +2,14 @@
 
 //! Raw frames, which are too large for the fuzzer to make byte by byte.
 
+use crate::files::{find, open};
 use std::iter;
-use vbi_core::vbi_fmt::Frame;
-use vbi_ctl::{
-    files::{formats::vbi, Input, ReadOptions, Warnings},
-    raw::{Evidence, Geometry},
+use vbi_codec::{
+    raw::{Geometry, Slicer},
+    Content, Warnings,
 };
+use vbi_core::vbi_fmt::Frame;
+use vbi_files::Request;
 
 /// The data gives a geometry, a size, and pairs of a level and a length that repeat to fill it.
 /// Every whole frame is read as it stands, and can go to the card.
@@ -20,34 +22,29 @@ pub fn waveform(data: &[u8]) {
     let runs = runs.chunks_exact(2).flat_map(run);
     let file: Vec<u8> = runs.cycle().take(size).collect();
 
-    let geometry = Geometry::all().nth(usize::from(selector % 16));
-    let geometry = geometry.unwrap_or_else(|| {
-        (vbi::FORMAT.recognise)(&file);
-        Evidence::of_head(&file).candidates(None)[0]
-    });
-    let options = ReadOptions {
-        geometry: Some(geometry.into()),
-        ..ReadOptions::default()
+    let given = Geometry::all().nth(usize::from(selector % 16));
+    let mut request = Request::default();
+    request.options.geometry = given.map(Into::into);
+    let Some(mut source) = open(find("vbi").unwrap(), &file, &request) else {
+        return assert!(given.is_none_or(|geometry| file.len() < geometry.frame_size()));
     };
-    let Ok(mut reader) = (vbi::FORMAT.read)(Input::new(&file[..]), &options) else {
-        return assert!(file.len() < geometry.frame_size());
-    };
-    let mut warnings = Warnings::default();
-    for (number, samples) in (0..).zip(file.chunks_exact(geometry.frame_size())) {
-        let mut frame = Frame::new();
-        assert_eq!(
-            reader.read(&mut frame, &mut warnings).unwrap(),
-            Some(number)
-        );
-        assert!(reader.samples() == samples);
-        assert!((frame.lines() - geometry.lines()).is_empty());
 
+    let geometry = source.info().geometry.unwrap();
+    let (mut slicer, mut warnings) = (Slicer::new(geometry).unwrap(), Warnings::default());
+    for (number, samples) in (0..).zip(file.chunks_exact(geometry.frame_size())) {
+        let frame = source.next(&mut warnings).unwrap().unwrap();
+        assert_eq!(frame.number, number);
+        assert!(matches!(frame.content, Content::Raw(_, read) if read == samples));
+
+        let mut lines = Frame::new();
+        slicer.slice(samples, &mut lines);
+        assert!((lines.lines() - geometry.lines()).is_empty());
         let on_card = geometry.nearest_on_card();
         assert_eq!(
             on_card.convert(geometry, samples).len(),
             on_card.frame_size()
         );
     }
-    assert_eq!(reader.read(&mut Frame::new(), &mut warnings).unwrap(), None);
+    assert!(source.next(&mut warnings).unwrap().is_none());
     assert!(file.len() % geometry.frame_size() == 0 || warnings.has_faults());
 }

@@ -7,7 +7,7 @@ use std::{
     io::{self, Write},
     os::unix::fs::FileExt,
 };
-use vbi_ctl::device::Card;
+use vbi_card::Card;
 use vbi_sys::v4l2::{V4L2_ENC_CMD_START, V4L2_ENC_CMD_STOP};
 
 /// The calling thread's countdown to a failed allocation.

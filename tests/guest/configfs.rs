@@ -4,7 +4,7 @@
 
 use crate::prelude::*;
 use std::io;
-use vbi_ctl::device::Card;
+use vbi_card::Card;
 
 #[test]
 fn settings_take_any_case_and_are_busy_while_powered() {

@@ -219,7 +219,7 @@ fn a_signal_ends_the_wait_in_write_close_and_read() {
                 let present = fs::read_to_string(&path).unwrap();
                 present.starts_with(&format!("{call} "))
             });
-            ffi::signal(victim.child(), signal);
+            send_signal(victim.child(), signal);
             wait_until(&format!("{line} ends at signal {signal}"), || {
                 victim.child().try_wait().unwrap().is_some()
             });

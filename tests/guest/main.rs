@@ -2,9 +2,7 @@
 
 //! Tests through the real ioctls. They run as root in a guest, one at a time.
 //!
-//! `tests/suite` picks the guest by module: `races` gets the debug kernel with two CPUs,
-//! `endurance`, `tool` and `viewing` the release kernel in virtual time, and all others the debug
-//! kernel in virtual time. `compliance` and `clients` also run on Debian's kernel.
+//! `tests/suites` says which modules run on which kernel.
 
 mod allocation;
 mod capture;
@@ -15,6 +13,7 @@ mod conformance;
 mod encoder;
 mod endurance;
 mod faults;
+mod ffi;
 mod formats;
 mod identity;
 mod layer;
@@ -38,7 +37,7 @@ mod viewing;
 mod prelude {
     pub use libc::{EAGAIN, EBUSY, EFAULT, EINVAL, ENODEV, POLLERR, POLLIN, POLLOUT, POLLPRI};
     pub use std::{fs, thread, time::Duration};
-    pub use vbi_ctl::device::{Captured, Node, Stream};
+    pub use vbi_card::{Captured, Node, Stream};
     pub use vbi_tests::{ffi::*, mpeg::*, packets::*, programs::*, rig::*, slicer::*, *};
 
     pub const MISUSER: &str = env!("CARGO_BIN_EXE_misuser");

@@ -3,7 +3,7 @@
 //! Loading and unloading.
 
 use crate::prelude::*;
-use vbi_ctl::device::Card;
+use vbi_card::Card;
 
 fn open(path: &str) -> Node {
     Node::open(path.as_ref()).unwrap()

@@ -321,7 +321,10 @@ fn only_the_cx25840_drops_captions_with_bad_parity() {
     ];
     for (chip, first_kept, dropped) in [("cx25840", 1, 1), ("generic", 0, 0)] {
         let rig = Rig::new(chip, "ntsc").looped();
-        assert_eq!(rig.round_trip(&[frame.clone()], 1), [&frame[first_kept..]]);
+        assert_eq!(
+            rig.round_trip(std::slice::from_ref(&frame), 1),
+            [&frame[first_kept..]]
+        );
         assert_eq!(rig.get("Lines Dropped"), dropped);
     }
 }

@@ -4,7 +4,7 @@
 
 use crate::prelude::*;
 use std::time::{SystemTime, UNIX_EPOCH};
-use vbi_ctl::zvbi::{decode_vps, Event};
+use vbi_codec::zvbi::{decode_vps, Event};
 
 fn watch(frames: &[Vec<Packet>]) -> Viewer {
     let mut viewer = Viewer::default();
@@ -100,8 +100,8 @@ fn the_clock_follows_a_step_of_the_system_time_within_a_second() {
             .frames(26)
             .iter()
             .flat_map(|frame| parse(&frame.bytes))
-            .filter_map(|packet| broadcast_service_data(&packet.data))
-            .last();
+            .rev()
+            .find_map(|packet| broadcast_service_data(&packet.data));
         assert!(announced.unwrap().1.abs_diff(unix_time()) <= 1, "{step}");
     }
 }

@@ -63,7 +63,7 @@ fn show_names_the_selected_services_that_hide_what_is_asked_for() {
     assert_contains(&run("vbi-ctl show").stderr, "not set to capture WSS");
 }
 
-/// `tests/suite` runs the tests of such modules before those of `tests/ffmpeg`.
+/// `tests/suites` names such modules, so that they run before the tests of `tests/ffmpeg`.
 mod recordings {
     use super::*;
 

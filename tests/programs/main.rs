@@ -2,7 +2,7 @@
 
 //! Unmodified TV programs. Each test runs one in a guest of its own, and then checks what it left.
 //!
-//! `make clients` runs them all, and `make test` those of `ffmpeg` and `xawtv`.
+//! `make clients` runs them all, and `make test-debug` those of `ffmpeg` and `xawtv`.
 
 mod ffmpeg;
 mod guest;

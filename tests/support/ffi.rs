@@ -6,7 +6,7 @@
 
 mod system;
 mod v4l2;
-mod zvbi;
 
-pub use self::{system::*, v4l2::*, zvbi::*};
-pub use vbi_ctl::device::v4l2::*;
+pub use self::{system::*, v4l2::*};
+pub use vbi_card::v4l2::*;
+pub use vbi_testing::zvbi_ffi::*;

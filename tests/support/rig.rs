@@ -9,16 +9,17 @@ use crate::{
     packets::{self, Lines, Packet},
     programs::run,
 };
+use rustix::event::{poll, PollFd, PollFlags};
 use std::{
     fs::{self, File},
     io::{self, Read, Write},
-    os::{fd::AsFd, unix::fs::OpenOptionsExt},
+    os::unix::fs::OpenOptionsExt,
     path::{Path, PathBuf},
     sync::atomic::{AtomicU32, Ordering},
     thread,
     time::Duration,
 };
-use vbi_ctl::device::{Captured, Card, ControlInfo, Node, Stream};
+use vbi_card::{Captured, Card, ControlInfo, Node, Stream};
 use vbi_sys::v4l2::{v4l2_encoder_cmd, v4l2_frequency, V4L2_TUNER_ANALOG_TV};
 
 pub const CONFIGFS: &str = "/sys/kernel/config/rust_vbi_sliced";
@@ -36,6 +37,15 @@ pub const LOOP: u32 = 1;
 pub const TELEVISION: u32 = 2;
 
 pub const VBI_FORMAT: &str = "Stream VBI Format";
+
+/// Ends a program that would load modules into a kernel that is not a guest's.
+pub fn refuse_outside_guest() {
+    let command_line = fs::read_to_string("/proc/cmdline").unwrap_or_default();
+    if !command_line.contains(" VBI_BUILD=") {
+        eprintln!("this loads kernel modules, and so runs only in a guest; use `make test`");
+        std::process::exit(2);
+    }
+}
 
 pub fn is_loaded() -> bool {
     Path::new("/sys/module/rust_vbi_sliced").exists()
@@ -335,12 +345,16 @@ impl NodeExt for Node {
     }
 
     fn poll(&self, events: i16, milliseconds: u64) -> i16 {
-        ffi::poll(
-            self.file.as_fd(),
-            events,
-            Duration::from_millis(milliseconds),
+        let mut entry = [PollFd::new(
+            &self.file,
+            PollFlags::from_bits_retain(events as u16),
+        )];
+        poll(
+            &mut entry,
+            Some(&Duration::from_millis(milliseconds).try_into().unwrap()),
         )
-        .unwrap()
+        .unwrap();
+        entry[0].revents().bits() as i16
     }
 
     fn raw_geometry(&self, kind: u32) -> VbiFormat {
@@ -473,4 +487,21 @@ pub fn running_clocks() -> usize {
     });
     counts.sort_unstable();
     counts[counts.len() / 2]
+}
+
+/// The KiB that the kernel has allocated, once caches are dropped and deferred frees are done.
+pub fn kernel_memory() -> i64 {
+    thread::sleep(Duration::from_secs(5));
+    fs::write("/proc/sys/vm/drop_caches", "2").unwrap();
+    thread::sleep(Duration::from_secs(5));
+
+    let text = fs::read_to_string("/proc/meminfo").unwrap();
+    let figure = |name| {
+        let mut words = text.split_whitespace().skip_while(|&word| word != name);
+        words.nth(1).unwrap().parse::<i64>().unwrap()
+    };
+    ["Slab:", "VmallocUsed:", "Percpu:"]
+        .map(figure)
+        .iter()
+        .sum()
 }

@@ -9,7 +9,7 @@ use clap_mangen::{
     Man,
 };
 use std::{env, io, path::PathBuf};
-use vbi_ctl::terminal::printable;
+use vbi_codec::text::printable;
 
 const EXAMPLES: &str = "\
 Examples:

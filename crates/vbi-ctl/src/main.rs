@@ -4,12 +4,15 @@
 
 mod cli;
 mod commands;
+mod flags;
+mod interruption;
+mod report;
 
 use anyhow::Result;
 use clap::CommandFactory;
 use cli::{Cli, Command};
 use std::{io, process::ExitCode};
-use vbi_ctl::device::Card;
+use vbi_card::Card;
 
 fn run(cli: Cli) -> Result<ExitCode> {
     let card = || Card::find(cli.device.as_deref());
@@ -42,6 +45,6 @@ fn main() -> ExitCode {
     if error.downcast_ref().is_some_and(reader_left) {
         return ExitCode::SUCCESS;
     }
-    commands::say(format_args!("vbi-ctl: {error:#}"));
+    report::say(format_args!("vbi-ctl: {error:#}"));
     ExitCode::FAILURE
 }

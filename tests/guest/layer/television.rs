@@ -169,7 +169,7 @@ fn close_waits_for_held_frames_until_a_signal_or_the_exit() {
         if let Some(number) = signal {
             thread::sleep(Duration::from_secs(20));
             assert!(writer.child().try_wait().unwrap().is_none());
-            vbi_tests::ffi::signal(writer.child(), number);
+            send_signal(writer.child(), number);
         }
         wait_until("it ends", || writer.child().try_wait().unwrap().is_some());
         assert!(writer.wait().succeeded);

@@ -4,7 +4,7 @@
 
 use super::{frames_of, read, teletext};
 use crate::prelude::*;
-use vbi_ctl::files::formats;
+use vbi_files::formats;
 
 const CUES: &str = include_str!("../../data/tool/cues.srt");
 
@@ -19,7 +19,11 @@ fn subtitles_survive_every_format_that_can_be_recorded() {
     for (standard, service) in [("pal", TELETEXT), ("ntsc", CAPTION)] {
         let _rig = Rig::new("cx25840", standard);
         let formats = formats::ALL.iter().filter(|format| {
-            format.write.is_some() && format.holds.iter().any(|held| held.id() == service)
+            let mut held = format
+                .create
+                .iter()
+                .flat_map(|writable| writable.holds.services);
+            held.any(|held| held.id() == service)
         });
         for format in formats {
             let name = format!(
@@ -152,7 +156,7 @@ fn vps_and_wss_go_out_in_every_frame_beside_a_file() {
 #[test]
 fn a_decoder_shows_the_last_word_of_a_roll_up() {
     let (_rig, scratch) = (Rig::ntsc(), Scratch::default());
-    scratch.write("x.scc", include_str!("../../data/faults/roll-up.scc"));
+    scratch.write("x.scc", fixture("faults/roll-up.scc"));
     let shown = run_in(
         &scratch,
         "vbi-ctl play --fast x.scc -- vbi-ctl show --plain --follow",

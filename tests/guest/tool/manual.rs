@@ -41,7 +41,7 @@ fn home(page: &str) -> Scratch {
         );
     }
     scratch.write("film.srt", include_str!("../../data/tool/cues.srt"));
-    scratch.write("pvr150.mpg", include_bytes!("../../data/released/ntsc.mpg"));
+    scratch.write("pvr150.mpg", fixture("released/ntsc.mpg"));
     scratch.write("vbit2", "#!/bin/sh\nexec cat ceefax.t42\n");
     run_in(
         &scratch,

@@ -92,7 +92,7 @@ fn a_signal_ends_a_recorder_whose_pipe_is_stalled_or_whose_frames_never_pause() 
         let lost = rig.get("Frames Lost");
         let mut recorder = start(&rig, &scratch, "-");
         wait_until("the pipe stalls", || rig.get("Frames Lost") > lost);
-        vbi_tests::ffi::signal(recorder.child(), signal);
+        send_signal(recorder.child(), signal);
         wait_until("it ends", || recorder.child().try_wait().unwrap().is_some());
     }
 

@@ -60,11 +60,6 @@ pub fn set_nonblocking(file: &File, on: bool) {
     assert_eq!(result, 0);
 }
 
-pub fn signal(child: &Child, signal: i32) {
-    // SAFETY: The call touches no memory.
-    assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
-}
-
 pub fn thread_id() -> i32 {
     // SAFETY: The call touches no memory.
     unsafe { libc::gettid() }

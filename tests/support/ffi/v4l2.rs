@@ -6,7 +6,7 @@ use std::{
     io,
     os::fd::{AsRawFd, FromRawFd, OwnedFd},
 };
-use vbi_ctl::device::{
+use vbi_card::{
     v4l2::{Buffer, Format, Request, QBUF},
     Node,
 };

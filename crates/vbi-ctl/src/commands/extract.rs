@@ -2,19 +2,16 @@
 
 //! `vbi-ctl extract`.
 
-use super::{catch_interruption, progress, say, warn};
-use anyhow::{ensure, Context, Result};
-use std::{
-    path::PathBuf,
-    sync::{atomic::Ordering, Arc},
+use crate::{
+    flags::ReadFlags,
+    interruption::Interruption,
+    report::{say, warn, Metered},
 };
-use vbi_core::vbi_fmt::Frame;
-use vbi_ctl::{
-    files::{
-        formats::scc, is_same_file, FileFormat, InputFile, OutputFile, ReadOptions, WriteOptions,
-    },
-    raw::Choice,
-    viewer::{export::Folder, Selection},
+use anyhow::{ensure, Context, Result};
+use std::path::PathBuf;
+use vbi_codec::{pump, raw::Choice, Form, Selection, Sink, Warnings};
+use vbi_files::{
+    formats, is_same_file, Demand, InputFile, PageFolder, ReadOptions, Target, WriteOptions,
 };
 
 #[derive(clap::Args)]
@@ -33,7 +30,7 @@ pub struct Extract {
     from: PathBuf,
 
     #[arg(value_name = "OUT", help = format!(
-        "A file whose name ends in {}, - for .t42 to a pipe, or a folder/ for every Teletext page", FileFormat::writable()
+        "A file whose name ends in {}, - for .t42 to a pipe, or a folder/ for every Teletext page", formats::writable()
     ))]
     to: PathBuf,
 
@@ -47,7 +44,7 @@ pub struct Extract {
     reveal: bool,
 
     #[command(flatten)]
-    reading: ReadOptions,
+    reading: ReadFlags,
 }
 
 pub fn extract(options: &Extract) -> Result<()> {
@@ -56,27 +53,17 @@ pub fn extract(options: &Extract) -> Result<()> {
     }
 
     let to = options.to.display().to_string();
-    let format = FileFormat::for_output(&options.to)?;
+    let format = formats::for_output(&options.to)?;
     let format =
-        format.with_context(|| format!("{to}: the name must end in {}", FileFormat::writable()))?;
+        format.with_context(|| format!("{to}: the name must end in {}", formats::writable()))?;
 
-    let page = options.page.as_deref().and_then(|page| page.parse().ok());
-    let mut reading = ReadOptions {
-        system: format
-            .system()
-            .or(page.map(|page: Selection| page.service().system()))
-            .or(options.reading.geometry.and_then(Choice::system)),
-        samples_only: format.geometry.is_some(),
-        // What the writer would leave out need not be added.
-        exact: options.reading.exact || format.pads_captions,
-        ..options.reading.clone()
-    };
-    let mut writing = WriteOptions {
+    let mut reading = options.reading.options();
+    let writing = WriteOptions {
         start: reading.start.take(),
-        field2: reading.field2.take_if(|_| *format == scc::FORMAT),
+        field2: reading.field2.take_if(|_| format.holds.has_one_field),
         page: options.page.clone(),
-        exact: options.reading.exact,
-        ..WriteOptions::default()
+        exact: reading.exact,
+        geometry: reading.geometry.filter(|_| format.form == Form::Raw),
     };
     for output in [&options.to].into_iter().chain(&writing.field2) {
         let mut inputs = [&options.from].into_iter().chain(&reading.field2);
@@ -87,32 +74,22 @@ pub fn extract(options: &Extract) -> Result<()> {
         );
     }
 
-    let mut input = InputFile::examine(&options.from, &reading)?;
-    warn(&input.name, input.warnings.clone());
-    (writing.system, writing.rate) = (input.system, input.rate);
-    // Raw frames are copied, since slicing and drawing them would lose what they were kept for.
-    let copied = input.geometry.filter(|_| reading.samples_only);
-    if reading.samples_only && copied.is_none() {
-        writing.geometry = reading.geometry;
-    }
-    writing.interrupted = catch_interruption()?;
-    input.options.interrupted = Arc::clone(&writing.interrupted);
+    let mut demand = Demand::of(format.holds, format.form);
+    let page = options.page.as_deref().and_then(|page| page.parse().ok());
+    demand.system = (demand.system)
+        .or(page.map(|page: Selection| page.service().system()))
+        .or(reading.geometry.and_then(Choice::system));
 
-    let mut output = OutputFile::create(&options.to, format, &writing)?;
-    let frames = copy(&mut input, |number, frame, samples| match copied {
-        Some(geometry) => output.write_native(samples, geometry.has_signal(samples)),
-        None => output.write(number, frame),
-    })?;
-    let written = output.finish()?;
-    warn(&to, written.warnings);
-    match copied {
-        Some(geometry) => say(format_args!("{to}: {frames} frames of {}", geometry.name)),
-        None => say(format_args!(
-            "{to}: {} {} from {frames} frames",
-            written.count, format.unit
-        )),
-    }
-    Ok(())
+    let (input, interruption) = options.examine(&reading, demand)?;
+    let target = Target {
+        path: &options.to,
+        format,
+        options: &writing,
+        source: input.info,
+        is_live: false,
+        stop: interruption.stop,
+    };
+    options.copy(input, &mut *target.create()?, &writing)
 }
 
 fn extract_pages(options: &Extract) -> Result<()> {
@@ -120,44 +97,44 @@ fn extract_pages(options: &Extract) -> Result<()> {
         options.page.is_none(),
         "a folder gets every page, so --page does not apply"
     );
-    let mut input = InputFile::examine(&options.from, &options.reading)?;
-    warn(&input.name, input.warnings.clone());
-    input.options.interrupted = catch_interruption()?;
-
-    let mut folder = Folder::new(&options.to, options.reveal)?;
-    let frames = copy(&mut input, |number, frame, _| {
-        folder.write(number, frame);
-        Ok(())
-    })?;
-    let count = folder.finish(&input.options.interrupted)?;
-    let to = options.to.display();
-    say(format_args!("{to}: {count} subpages from {frames} frames"));
-    Ok(())
+    let (input, interruption) = options.examine(&options.reading.options(), Demand::default())?;
+    let mut folder = PageFolder::new(&options.to, options.reveal, &interruption.stop)?;
+    options.copy(input, &mut folder, &WriteOptions::default())
 }
 
-/// Passes every frame to `store`, with its samples if it has any, and returns how many there were.
-fn copy(
-    input: &mut InputFile,
-    mut store: impl FnMut(u64, &Frame, &[u8]) -> Result<()>,
-) -> Result<u64> {
-    let bar = progress(input.name.clone(), input.size, "{bytes}")?;
-    let mut frames = input.frames()?;
-    let (mut frame, mut count) = (Frame::new(), 0);
-    loop {
-        let number = frames.next(&mut frame)?;
-        // Ctrl-C also ends the program that feeds a pipe, and that end is not the file's.
-        ensure!(
-            !input.options.interrupted.load(Ordering::Relaxed),
-            "interrupted"
-        );
-        let Some(number) = number else { break };
-        store(number, &frame, frames.samples())?;
-        if count % 64 == 0 {
-            bar.set_position(frames.bytes_read());
-        }
-        count += 1;
+impl Extract {
+    /// After this, an interruption fails the work instead of ending the program.
+    fn examine(&self, reading: &ReadOptions, demand: Demand) -> Result<(InputFile, Interruption)> {
+        let interruption = Interruption::default();
+        let input = InputFile::examine(&self.from, reading, demand, &interruption.stop)?;
+        warn(&input.name, input.warnings.clone());
+        interruption.catch()?;
+        Ok((input, interruption))
     }
-    drop(bar);
-    warn(&input.name, frames.warnings());
-    Ok(count)
+
+    fn copy(
+        &self,
+        mut input: InputFile,
+        sink: &mut dyn Sink,
+        writing: &WriteOptions,
+    ) -> Result<()> {
+        let (bar, mut warnings) = (Metered::bar_for(&input)?, Warnings::default());
+        let frames = pump(
+            &mut writing.shift(Metered::open(&mut input, bar)?),
+            sink,
+            &mut warnings,
+        )?;
+        warn(&input.name, input.untold(&warnings));
+
+        let (to, written) = (self.to.display().to_string(), sink.finish()?);
+        warn(&to, written.warnings);
+        say(match input.info.geometry {
+            Some(geometry) => format!("{to}: {frames} frames of {}", geometry.name),
+            None => format!(
+                "{to}: {} {} from {frames} frames",
+                written.count, written.unit
+            ),
+        });
+        Ok(())
+    }
 }

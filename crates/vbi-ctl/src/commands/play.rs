@@ -15,17 +15,16 @@ use self::{
     feed::Feed, labels::Labels, player::Player, raw::Route, script::Script,
     transmitter::Transmitter,
 };
-use super::{warn, Interruption};
+use crate::{flags::ReadFlags, interruption::Interruption, report::warn};
 use anyhow::{ensure, Context, Result};
 use std::{ffi::OsString, path::PathBuf, process::ExitCode};
-use vbi_core::vbi_fmt::{Offer, Service, ServiceLines, System};
-use vbi_ctl::{
-    device::{
-        v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_OUTPUT},
-        Card, Changes, Controls, Node, LOOP, TEST_SIGNAL,
-    },
-    files::{InputFile, ReadOptions},
+use vbi_card::{
+    v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_OUTPUT},
+    Card, Changes, Controls, Node, LOOP, TEST_SIGNAL,
 };
+use vbi_codec::{teletext::carousel::Pace, Form, Stop};
+use vbi_core::vbi_fmt::{Offer, Service, ServiceLines, System};
+use vbi_files::{Demand, InputFile};
 
 #[derive(clap::Args, Clone)]
 pub struct Play {
@@ -58,7 +57,7 @@ pub struct Play {
     labels: Labels,
 
     #[command(flatten)]
-    reading: ReadOptions,
+    reading: ReadFlags,
 
     /// Run this, play the file to it from the first frame to the last, and then interrupt it
     #[arg(last = true)]
@@ -79,16 +78,24 @@ pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<
         node.standard().ok()
     });
     let interruption = Interruption::default();
-    let reading = ReadOptions {
+    let demand = Demand {
         system: present.map(|standard| standard.system()),
-        repeat: options.repeat,
-        samples_only: !options.slice,
-        live: true,
-        interrupted: interruption.flag.clone(),
-        ..options.reading.clone()
+        form: if options.slice {
+            Form::Sliced
+        } else {
+            Form::Raw
+        },
+        pace: if options.repeat {
+            Pace::Endless
+        } else {
+            Pace::Once
+        },
+        ..Demand::default()
     };
     let file = options.file.as_ref();
-    let file = file.map(|path| InputFile::examine(path, &reading));
+    let file = file.map(|path| {
+        InputFile::examine(path, &options.reading.options(), demand, &interruption.stop)
+    });
     let file = file.transpose()?;
     if let Some(file) = &file {
         ensure!(
@@ -105,7 +112,7 @@ pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<
         file,
         script.unwrap_or_default(),
         options,
-        &interruption,
+        &interruption.stop,
     );
     interruption.obey()?;
     played
@@ -116,14 +123,14 @@ fn broadcast(
     file: Option<InputFile>,
     script: Script,
     options: &Play,
-    interruption: &Interruption,
+    stop: &Stop,
 ) -> Result<ExitCode> {
     let controls = Controls::of(card)?;
     let schedule = script.resolve(&controls)?;
     let present = controls.node.standard()?.system();
     let system = file
         .as_ref()
-        .and_then(|file| file.system)
+        .and_then(|file| file.info.system)
         .unwrap_or(present);
     let labels = options.labels.frame(system, &controls)?;
     ensure!(
@@ -164,11 +171,11 @@ fn broadcast(
         controls: &controls,
         schedule,
         options,
-        interruption,
+        stop,
         state: Default::default(),
     };
     let played = player.run();
-    if played.is_ok() || interruption.has_come() {
+    if played.is_ok() || stop.has_come() {
         changes.keep();
     }
     played
@@ -190,12 +197,10 @@ fn prepare_capture(
     changes: &mut Changes,
 ) -> Result<()> {
     let captured = capture.services(SLICED_VBI_CAPTURE)?;
-    if file.format.is_untimed && file.options.lines.is_some() {
+    if !file.info.is_timed && file.request.options.lines.is_some() {
         let lines = captured.lines_of(Service::Teletext);
-        let wanted = ReadOptions {
-            teletext_lines: Some(lines),
-            ..file.options.clone()
-        };
+        let mut wanted = file.request.clone();
+        wanted.demand.teletext_lines = lines;
         let mut array = captured.to_array();
         for line in (wanted.packet_lines() - lines).iter() {
             array.as_flattened_mut()[line.slot()] = Service::Teletext.id();
@@ -206,7 +211,8 @@ fn prepare_capture(
     }
 
     // A reader that is waited for will choose its own lines.
-    let is_teletext = system == System::Lines625 && !file.format.holds.contains(&Service::Vps);
+    let is_teletext =
+        system == System::Lines625 && !file.info.holds.services.contains(&Service::Vps);
     if is_teletext && !options.waits_for_reader() {
         capture.require_capture_of(Service::Teletext)?;
     }

@@ -6,16 +6,17 @@ mod tap;
 mod watch;
 
 use self::{tap::Tap, watch::Watch};
-use super::{progress, say, warn, Interruption, PATIENCE};
-use anyhow::{Context, Result};
-use std::{path::PathBuf, time::Duration};
-use vbi_ctl::{
-    device::{Card, Changes, Controls, Stream, LOOP, TEST_SIGNAL, TUNER},
-    files::{
-        formats::{sliced, vbi},
-        is_standard_stream, FileFormat, OutputFile, WriteOptions,
-    },
+use crate::{
+    flags::WriteFlags,
+    interruption::Interruption,
+    report::{progress, say, warn},
 };
+use anyhow::{Error, Result};
+use indicatif::ProgressBar;
+use std::{path::PathBuf, time::Duration};
+use vbi_card::{Capture, Card, Changes, Controls, Tally, LOOP, TEST_SIGNAL, TUNER};
+use vbi_codec::{pump, Info, Source, Timed, Warnings};
+use vbi_files::{formats, Target};
 
 #[derive(clap::Args)]
 pub struct Record {
@@ -32,7 +33,7 @@ pub struct Record {
     input: Option<Input>,
 
     #[command(flatten)]
-    writing: WriteOptions,
+    writing: WriteFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -47,32 +48,24 @@ enum Input {
     Tuner = TUNER,
 }
 
-impl Record {
-    fn format(&self) -> Result<&'static FileFormat> {
-        let named = FileFormat::for_output(&self.file)?;
-        Ok(match self.writing.geometry {
-            Some(_) if is_standard_stream(&self.file) => &vbi::FORMAT,
-            Some(_) => named.unwrap_or(&vbi::FORMAT),
-            None => named.unwrap_or(&sliced::FORMAT),
-        })
-    }
-}
-
 pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Result<()> {
     let name = options.file.display().to_string();
-    let format = options.format()?;
+    let writing = options.writing.options();
+    let format = formats::for_recording(&options.file, &writing)?;
     let card = find_card()?;
     let controls = Controls::of(&card)?;
-    let tap = Tap::new(&card, &controls, format, options.writing.geometry)?;
+    let tap = Tap::new(&card, &controls, format, writing.geometry)?;
 
     let interruption = Interruption::default();
-    let writing = WriteOptions {
-        system: Some(tap.system),
-        live: true,
-        interrupted: interruption.flag.clone(),
-        ..options.writing.clone()
+    let target = Target {
+        path: &options.file,
+        format,
+        options: &writing,
+        source: tap.info,
+        is_live: true,
+        stop: interruption.stop.clone(),
     };
-    let mut out = OutputFile::create(&options.file, format, &writing)?;
+    let mut out = target.create()?;
     interruption.catch()?;
 
     let mut changes = Changes::to(&card)?;
@@ -82,28 +75,32 @@ pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Res
         changes.set_input(input as u32)?;
     }
     let mut watch = Watch::new(&name, &controls)?;
-    let stream = stream.start().context("cannot start the capture")?;
-
-    let mut tally = Tally::default();
-    let captured = tally.capture(
-        &stream,
-        options,
-        &interruption,
-        &mut watch,
-        |number, bytes| tap.store(number, bytes, &mut out),
+    let mut take = Take {
+        capture: Capture::start(stream, Duration::MAX, &interruption.stop)?,
+        length: options.frames,
+        watch: &mut watch,
+        bar: progress(name.clone(), options.frames, "{pos} frames")?,
+        failure: None,
+    };
+    pump(
+        &mut writing.shift(&mut take),
+        &mut *out,
+        &mut Warnings::default(),
     )?;
-    drop(stream);
+    let (
+        Tally {
+            captured,
+            lost,
+            flagged,
+        },
+        failure,
+    ) = take.end();
 
     // The file is finished even if the card was unplugged on the way.
     let written = out.finish().map_err(|error| watch.explain(error));
     if let Ok(written) = &written {
-        let Tally {
-            recorded,
-            lost,
-            flagged,
-        } = tally;
         say(format_args!(
-            "{name}: {recorded} frames recorded, {lost} lost"
+            "{name}: {captured} frames recorded, {lost} lost"
         ));
         warn(&name, written.warnings.iter().cloned());
         warn(
@@ -111,66 +108,50 @@ pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Res
             (flagged != 0).then(|| format!("frames flagged as errors: {flagged}")),
         );
     }
-    captured
-        .and_then(|()| watch.conclude(tally.recorded))
+    failure
+        .map_or_else(|| watch.conclude(captured), Err)
         .and(written)?;
     changes.keep();
     Ok(())
 }
 
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    recorded: u64,
-    lost: u64,
-    flagged: u64,
+/// The frames of one recording. If the card fails, they end, so that the file can be finished.
+struct Take<'a, 'b> {
+    capture: Capture,
+    length: Option<u64>,
+    watch: &'a mut Watch<'b>,
+    bar: ProgressBar,
+    failure: Option<Error>,
 }
 
-impl Tally {
-    /// Passes each frame to `store` with its number, in which lost frames leave a gap. The outer
-    /// error is the file's and the inner one the card's.
-    fn capture(
-        &mut self,
-        stream: &Stream,
-        options: &Record,
-        interruption: &Interruption,
-        watch: &mut Watch,
-        mut store: impl FnMut(u64, &mut [u8]) -> Result<()>,
-    ) -> Result<Result<()>> {
+impl Take<'_, '_> {
+    fn end(self) -> (Tally, Option<Error>) {
+        (self.capture.tally(), self.failure)
+    }
+}
+
+impl Source for &mut Take<'_, '_> {
+    fn info(&self) -> Info {
+        self.capture.info()
+    }
+
+    fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
         const FRAMES_A_LOOK: u64 = 32;
 
-        let progress = progress(watch.name.into(), options.frames, "{pos} frames")?;
-        // After a signal, the frames that have already arrived are still stored.
-        let mut stragglers = stream.mappings.len();
-        while options.frames != Some(self.recorded) && stragglers != 0 {
-            let is_stopping = interruption.has_come();
-            stragglers -= usize::from(is_stopping);
-            let mut frame = match stream.next_within(if is_stopping {
-                Duration::ZERO
-            } else {
-                PATIENCE
-            }) {
-                Ok(Some(frame)) => frame,
-                Ok(None) if is_stopping => break,
-                Ok(None) => continue,
-                Err(error) => {
-                    let node = stream.node.path.display();
-                    return Ok(Err(error).with_context(|| format!("cannot read {node}")));
-                }
-            };
-
-            let expected = self.recorded + self.lost;
-            self.lost += u64::from(frame.sequence.wrapping_sub(expected as u32));
-            store(self.recorded + self.lost, &mut frame.bytes)?;
-            self.recorded += 1;
-            self.flagged += u64::from(frame.error);
-            if self.recorded % FRAMES_A_LOOK == 0 {
-                // If the card is gone, the next frame tells.
-                let _ = progress.suspend(|| watch.look(self.recorded));
-            }
-            if self.recorded % 4 == 0 {
-                progress.set_position(self.recorded);
-            }
+        let captured = self.capture.tally().captured;
+        if self.length == Some(captured) {
+            return Ok(None);
         }
-        Ok(Ok(()))
+        if captured % FRAMES_A_LOOK == 0 && captured != 0 {
+            // If the card is gone, the next frame tells.
+            let _ = self.bar.suspend(|| self.watch.look(captured));
+        }
+        if captured % 4 == 0 {
+            self.bar.set_position(captured);
+        }
+        Ok(self.capture.next(warnings).unwrap_or_else(|error| {
+            self.failure = Some(error);
+            None
+        }))
     }
 }

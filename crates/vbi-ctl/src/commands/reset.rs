@@ -3,14 +3,11 @@
 //! `vbi-ctl reset`.
 
 use anyhow::{Context, Result};
-use vbi_core::vbi_fmt::{ServiceLines, Standard};
-use vbi_ctl::{
-    device::{
-        v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE, VBI_OUTPUT},
-        Card, Changes, Controls, Node,
-    },
-    frequency::Frequency,
+use vbi_card::{
+    v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE, VBI_OUTPUT},
+    Card, Changes, Controls, Frequency, Node,
 };
+use vbi_core::vbi_fmt::{ServiceLines, Standard};
 
 /// What a program in the way can refuse comes first, so a failure changes nothing.
 pub fn reset(card: &Card) -> Result<()> {

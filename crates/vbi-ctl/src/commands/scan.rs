@@ -2,30 +2,25 @@
 
 //! `vbi-ctl scan`.
 
-use super::{warn, Interruption, PATIENCE};
-use anyhow::{ensure, Context, Result};
+use crate::{interruption::Interruption, report::warn};
+use anyhow::{ensure, Result};
 use serde_json::{json, Value};
 use std::{
     io::{self, Write},
-    time::{Duration, Instant},
+    time::Duration,
 };
+use vbi_card::{
+    v4l2::SLICED_VBI_CAPTURE, Capture, Card, Changes, Controls, Frequency, Node, TUNER,
+};
+use vbi_codec::{pump, viewer::Station, Sink, Stop, Warnings};
 use vbi_core::{
     board::{source::Sender, tuner},
     vbi_fmt::{ServiceLines, System},
 };
-use vbi_ctl::{
-    device::{v4l2::SLICED_VBI_CAPTURE, Card, Changes, Controls, Node, TUNER},
-    files::formats::sliced,
-    frequency::Frequency,
-    viewer::Station,
-};
 
 /// Half a MHz, which is the width over which the tuner locks on.
 const STEP: u32 = 8;
-/// About five seconds: XDS names a network every few.
-const FRAMES_FOR_A_NAME: u32 = 150;
-/// A carrier with no data in this many frames is not waited for.
-const FRAMES_FOR_DATA: u32 = 15;
+
 /// The card may be held, or in lockstep with an idle output.
 const STANDSTILL: Duration = Duration::from_secs(3);
 
@@ -58,7 +53,7 @@ pub fn scan(card: &Card, options: &Scan) -> Result<()> {
     let system = controls.node.standard()?.system();
     let interruption = Interruption::default();
     interruption.catch()?;
-    let found = sweep(card, &controls.node, system, &interruption);
+    let found = sweep(card, &controls.node, system, &interruption.stop);
     interruption.obey()?;
     let found = found?;
     ensure!(!found.is_empty(), "there is no signal in the whole band");
@@ -75,7 +70,7 @@ pub fn scan(card: &Card, options: &Scan) -> Result<()> {
 }
 
 /// Leaves the card as it was.
-fn sweep(card: &Card, node: &Node, system: System, stop: &Interruption) -> Result<Vec<Found>> {
+fn sweep(card: &Card, node: &Node, system: System, stop: &Stop) -> Result<Vec<Found>> {
     let mut changes = Changes::to(card)?;
     changes.set_services(SLICED_VBI_CAPTURE, &ServiceLines::usual(system))?;
     changes.set_input(TUNER)?;
@@ -83,7 +78,7 @@ fn sweep(card: &Card, node: &Node, system: System, stop: &Interruption) -> Resul
     let band = node.reception()?.band;
     let mut found: Vec<Found> = Vec::new();
     for units in (band.start().0..=band.end().0).step_by(STEP as usize) {
-        ensure!(!stop.has_come(), "interrupted");
+        stop.check()?;
         changes.tune(Frequency(units))?;
         let is_new = |carrier: &Frequency| found.iter().all(|old| old.frequency != *carrier);
         if let Some(frequency) = lock_on(node, Frequency(units))?.filter(is_new) {
@@ -108,27 +103,14 @@ fn lock_on(node: &Node, mut frequency: Frequency) -> Result<Option<Frequency>> {
 }
 
 /// The name that the station gives. A capture of its own gets no frame of the one before.
-fn listen(card: &Card, stop: &Interruption) -> Result<Option<String>> {
-    let stream = card.start_capture()?;
+fn listen(card: &Card, stop: &Stop) -> Result<Option<String>> {
+    let mut capture = Capture::start(card.reserve_sliced()?, STANDSTILL, stop)?;
     let mut station = Station::new()?;
-    let (mut frames, mut limit, mut last_came) = (0, FRAMES_FOR_DATA, Instant::now());
-    while frames < limit && station.name().is_none() && !stop.has_come() {
-        let path = stream.node.path.display();
-        let captured = stream.next_within(PATIENCE);
-        let Some(captured) = captured.with_context(|| format!("cannot read {path}"))? else {
-            ensure!(
-                last_came.elapsed() < STANDSTILL,
-                "no frames come: the card is held, or waits for its output"
-            );
-            continue;
-        };
-        let frame = sliced::to_frame(&captured.bytes);
-        if !frame.lines().is_empty() {
-            limit = FRAMES_FOR_A_NAME;
-        }
-        station.receive(&frame);
-        (frames, last_came) = (frames + 1, Instant::now());
-    }
+    pump(&mut capture, &mut station, &mut Warnings::default())?;
+    ensure!(
+        station.is_satisfied() || stop.has_come(),
+        "no frames come: the card is held, or waits for its output"
+    );
     Ok(station.name())
 }
 

@@ -3,24 +3,24 @@
 //! `vbi-ctl show`.
 
 mod raw;
+mod television;
 
-use super::{catch_interruption, warn, PATIENCE};
-use anyhow::{bail, ensure, Context, Result};
+use self::{raw::Oscilloscope, television::Television};
+use crate::{flags::ReadFlags, interruption::Interruption, report::warn};
+use anyhow::{bail, ensure, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use std::{
-    env,
     io::{self, IsTerminal, Write},
     path::{Path, PathBuf},
-    sync::{atomic::Ordering, Arc},
-    thread,
-    time::{Duration, Instant},
+    time::Duration,
 };
-use vbi_core::vbi_fmt::{Field, Frame, Line, LineSet, Service, System};
-use vbi_ctl::{
-    device::{v4l2, Card, Node, LOOP},
-    files::{self, formats::sliced, InputFile, ReadOptions},
-    viewer::{Selection, Style, Viewer},
+use vbi_card::{v4l2, Capture, Card, Node, LOOP};
+use vbi_codec::{
+    adapters::Sample, pump, raw::Choice, teletext::carousel::Pace, Form, Selection, Sink, Source,
+    Stop, Warnings,
 };
+use vbi_core::vbi_fmt::{Field, Line, LineSet, Service, System};
+use vbi_files::{is_same_file, Demand, InputFile};
 
 #[derive(clap::Args)]
 pub struct Show {
@@ -59,7 +59,7 @@ pub struct Show {
     png: Option<PathBuf>,
 
     #[command(flatten, next_help_heading = "Options for a file")]
-    reading: ReadOptions,
+    reading: ReadFlags,
 }
 
 #[derive(Clone)]
@@ -93,172 +93,146 @@ pub fn show(card: impl FnOnce() -> Result<Card>, options: &Show) -> Result<()> {
     if let (Some(path), Some(picture)) = (file, &options.png) {
         let name = picture.display();
         ensure!(
-            !files::is_same_file(path, picture),
+            !is_same_file(path, picture),
             "{name} is the file to be read"
         );
     }
-    if options.raw {
-        ensure!(
-            selection.is_none(),
-            "--raw draws lines, not a page or a channel; --line chooses one"
-        );
-        return match file {
-            Some(path) => raw::watch_file(path, options),
-            None => raw::watch_card(&card()?, options),
-        };
-    }
-
-    let style = Style {
-        coloured: !options.plain && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
-        reveal: options.reveal,
-    };
-    let mut set = Television {
-        options,
-        selection,
-        viewer: Viewer::new(selection, style, options.follow)?,
-        redraws: options.follow && io::stdout().is_terminal(),
-        start: Instant::now(),
-        shown: None,
-    };
-    match file {
-        Some(path) => set.watch_file(path),
-        None => set.watch_card(&card()?),
+    ensure!(
+        !options.raw || selection.is_none(),
+        "--raw draws lines, not a page or a channel; --line chooses one"
+    );
+    match (file, options.raw) {
+        (None, false) => watch_card(&card()?, Television::new(options, selection)?),
+        (Some(path), false) => watch_file(path, Television::new(options, selection)?, options),
+        (None, true) => trace_card(&card()?, options),
+        (Some(path), true) => trace_file(path, options),
     }
 }
 
-struct Television<'a> {
-    options: &'a Show,
-    selection: Option<Selection>,
-    viewer: Viewer,
-    redraws: bool,
-    start: Instant,
-    shown: Option<String>,
-}
-
-impl Television<'_> {
-    fn watch_card(&mut self, card: &Card) -> Result<()> {
-        let stream = card.start_capture()?;
-        let node = &stream.node;
-        let system = node.standard()?.system();
-        self.require(system, "the card is on")?;
-        let hidden = hidden_lines(node, system, self.selection)?;
-
-        // When `play` ends a short file, what has come by then is still drawn.
-        let interrupted = match self.options.follow {
-            true => Arc::default(),
-            false => catch_interruption()?,
-        };
-        let mut has_data = false;
-        while !self.is_out_of_time() && !interrupted.load(Ordering::Relaxed) {
-            let frame = stream.next_within(PATIENCE);
-            let frame = frame.with_context(|| format!("cannot read {}", node.path.display()))?;
-            if let Some(frame) = frame {
-                let data = sliced::to_frame(&frame.bytes);
-                has_data |= !data.lines().is_empty();
-                self.viewer.receive(frame.sequence.into(), &data);
-            }
-            if self.draw()? {
-                return Ok(());
-            }
-        }
-
-        let when = match self.is_out_of_time() {
-            true => format!("in {} s", self.options.timeout),
-            false => "before the interruption".into(),
-        };
-        match self.conclude(system, &when)? {
-            Some(lack) if !has_data && hidden.is_empty() && node.input()? == LOOP => {
-                bail!("{lack}; if a .vbi file is playing, use `show --raw` or `play --slice`")
-            }
-            Some(lack) => bail!("{lack}{hidden}"),
-            None => Ok(()),
-        }
+impl Show {
+    /// Whether each drawing takes the place of the last.
+    fn redraws(&self) -> bool {
+        self.follow && io::stdout().is_terminal()
     }
 
-    fn watch_file(&mut self, path: &Path) -> Result<()> {
-        let options = ReadOptions {
-            system: self.needs().map(Service::system),
-            live: self.redraws,
-            ..self.options.reading.clone()
-        };
-        let mut file = InputFile::examine(path, &options)?;
+    /// Prints a drawing.
+    fn print(&self, text: &str) -> io::Result<()> {
+        let clear = if self.redraws() { "\x1b[H\x1b[2J" } else { "" };
+        write!(io::stdout(), "{clear}{text}")
+    }
+
+    fn examine(&self, path: &Path, demand: Demand) -> Result<InputFile> {
+        let file = InputFile::examine(path, &self.reading.options(), demand, &Stop::default())?;
         warn(&file.name, file.warnings.clone());
-        let system = file.system.or(options.system).unwrap_or(System::Lines625);
-        self.require(system, &format!("{} is for", file.name))?;
+        Ok(file)
+    }
 
-        let mut frames = file.frames()?;
-        let mut frame = Frame::new();
-        let mut when = "in the whole file".into();
-        while let Some(number) = frames.next(&mut frame)? {
-            self.viewer.receive(number, &frame);
-            if self.draw()? {
-                break;
-            }
-            if file.is_pipe() && self.is_out_of_time() {
-                when = format!("in {} s", self.options.timeout);
-                break;
-            }
-            if self.redraws && self.shown.is_some() && !file.is_pipe() {
-                thread::sleep(Duration::from_nanos(system.start_of(1)));
-            }
+    /// The wait after each frame of a file that is drawn, so that it can be watched.
+    fn pause(&self, file: &InputFile) -> Duration {
+        let is_watched = self.redraws() && !file.is_pipe();
+        Duration::from_nanos(file.info.system_or_625().start_of(is_watched.into()))
+    }
+}
+
+fn watch_card(card: &Card, mut set: Television<'_>) -> Result<()> {
+    let interruption = Interruption::default();
+    let mut capture = Capture::start(card.reserve_sliced()?, Duration::ZERO, &interruption.stop)?;
+    let system = capture.info().system_or_625();
+    set.require(system, "the card is on")?;
+    let hidden = hidden_lines(capture.node(), system, set.selection)?;
+    // When `play` ends a short file, what has come by then is still drawn.
+    if !set.options.follow {
+        interruption.catch()?;
+    }
+
+    // The capture pauses whenever no frame comes, so that the time-out is seen.
+    while !set.is_satisfied() && !interruption.stop.has_come() {
+        pump(&mut capture, &mut set, &mut Warnings::default())?;
+    }
+    match set.conclude(system, "before the interruption")? {
+        Some(lack) if !set.has_data && hidden.is_empty() && capture.node().input()? == LOOP => {
+            bail!("{lack}; if a .vbi file is playing, use `show --raw` or `play --slice`")
         }
-
-        warn(&file.name, frames.warnings());
-        match self.conclude(system, &when)? {
-            Some(lack) => bail!("{}: {lack}", file.name),
-            None => Ok(()),
-        }
+        Some(lack) => bail!("{lack}{hidden}"),
+        None => Ok(()),
     }
+}
 
-    fn needs(&self) -> Option<Service> {
-        let for_picture = self.options.png.is_some().then_some(Service::Teletext);
-        self.selection.map(Selection::service).or(for_picture)
-    }
+fn watch_file(path: &Path, mut set: Television<'_>, options: &Show) -> Result<()> {
+    let demand = Demand {
+        system: set.needs().next().map(Service::system),
+        pace: if options.redraws() {
+            Pace::Once
+        } else {
+            Pace::Hurried
+        },
+        ..Demand::default()
+    };
+    let mut file = options.examine(path, demand)?;
+    let system = file.request.system();
+    set.require(system, &format!("{} is for", file.name))?;
+    set.pause = options.pause(&file);
+    set.timeout.take_if(|_| !file.is_pipe());
 
-    /// `source` is such as "the card is on".
-    fn require(&self, system: System, source: &str) -> Result<()> {
-        let for_picture = self.options.png.is_some().then_some(Service::Teletext);
-        let mut needed = self.needs().into_iter().chain(for_picture);
-        match needed.find(|service| service.system() != system) {
-            Some(service) => bail!(
-                "{source} {} lines, which have no {}",
-                system.lines(),
-                service.name()
-            ),
-            None => Ok(()),
-        }
+    let mut warnings = Warnings::default();
+    pump(&mut file.open()?, &mut set, &mut warnings)?;
+    warn(&file.name, file.untold(&warnings));
+    match set.conclude(system, "in the whole file")? {
+        Some(lack) => bail!("{}: {lack}", file.name),
+        None => Ok(()),
     }
+}
 
-    fn is_out_of_time(&self) -> bool {
-        self.shown.is_none() && self.start.elapsed().as_secs() >= self.options.timeout.into()
+fn trace_card(card: &Card, options: &Show) -> Result<()> {
+    ensure!(
+        options.reading.options().geometry.is_none(),
+        "--geometry goes with a file; the card is shown as it is set"
+    );
+    let stream = card.reserve_raw(None)?;
+    let mut scope = Oscilloscope::new(
+        options,
+        stream.node.geometry(v4l2::VBI_CAPTURE)?,
+        Duration::ZERO,
+    )?;
+    let patience = Duration::from_secs(options.timeout.into());
+    let mut capture = Capture::start(stream, patience, &Stop::default())?;
+    while !scope.is_satisfied() {
+        pump(&mut capture, &mut scope, &mut Warnings::default())?;
+        ensure!(
+            capture.tally().captured != 0,
+            "no frame came in {} s",
+            options.timeout
+        );
     }
+    Ok(())
+}
 
-    /// Draws what has changed, and returns whether that is all that was asked for.
-    fn draw(&mut self) -> Result<bool> {
-        let text = self.viewer.text();
-        if let Some(text) = text.filter(|text| self.shown.as_ref() != Some(text)) {
-            if let Some(path) = &self.options.png {
-                files::save(path, &self.viewer.picture()?)?;
-            }
-            let clear = if self.redraws { "\x1b[H\x1b[2J" } else { "" };
-            write!(io::stdout(), "{clear}{text}")?;
-            self.shown = Some(text);
-        }
-        Ok(self.is_done())
-    }
+/// A file of sliced data is shown as the card would sample it.
+fn trace_file(path: &Path, options: &Show) -> Result<()> {
+    let choice = options.reading.options().geometry;
+    let demand = Demand {
+        system: choice.and_then(Choice::system),
+        form: Form::Raw,
+        ..Demand::default()
+    };
+    let mut file = options.examine(path, demand)?;
+    let choice = file
+        .info
+        .geometry
+        .map(Choice::from)
+        .or(choice)
+        .unwrap_or(Choice::NATIVE);
+    let geometry = choice.for_system(file.info.system_or_625())?;
+    let mut scope = Oscilloscope::new(options, geometry, options.pause(&file))?;
 
-    fn is_done(&self) -> bool {
-        self.shown.is_some() && !self.options.follow
-    }
-
-    /// Draws whatever there is now that no more will come, or says why there is nothing.
-    fn conclude(&mut self, system: System, when: &str) -> Result<Option<String>> {
-        if !self.is_done() {
-            self.viewer.finish();
-            self.draw()?;
-        }
-        Ok(self.shown.is_none().then(|| self.viewer.lack(system, when)))
-    }
+    let mut warnings = Warnings::default();
+    pump(
+        &mut Sample::new(file.open()?, geometry),
+        &mut scope,
+        &mut warnings,
+    )?;
+    warn(&file.name, file.untold(&warnings));
+    Ok(())
 }
 
 /// Fails if the card is set to capture none of the lines that the selection comes on. If it lacks

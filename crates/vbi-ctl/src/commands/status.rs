@@ -5,16 +5,13 @@
 use anyhow::{Context, Result};
 use serde_json::{json, Map, Value};
 use std::io::{self, Write};
-use vbi_core::vbi_fmt::{Field, Service, ServiceLines, Standard};
-use vbi_ctl::{
-    device::{
-        describe,
-        v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE},
-        Card, ControlInfo, Controls, Node, VideoFormat,
-    },
-    frequency::Frequency,
-    raw::Geometry,
+use vbi_card::{
+    describe,
+    v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE},
+    Card, ControlInfo, Controls, Frequency, Node, VideoFormat,
 };
+use vbi_codec::raw::Geometry;
+use vbi_core::vbi_fmt::{Field, Service, ServiceLines, Standard};
 use vbi_sys::v4l2::V4L2_IN_ST_NO_SIGNAL;
 
 #[derive(clap::Args)]

@@ -4,10 +4,7 @@
 
 use anyhow::{ensure, Result};
 use std::io::{self, Write};
-use vbi_ctl::{
-    device::{Card, Changes, Node, TUNER},
-    frequency::Frequency,
-};
+use vbi_card::{Card, Changes, Frequency, Node, TUNER};
 
 #[derive(clap::Args)]
 pub struct Tune {

@@ -3,7 +3,7 @@
 //! The frames to be played, without ever waiting long for them.
 
 use super::{raw::Route, Play};
-use crate::commands::{progress, warn};
+use crate::report::{warn, Metered};
 use anyhow::{bail, Result};
 use indicatif::ProgressBar;
 use std::{
@@ -12,34 +12,35 @@ use std::{
     thread,
     time::Duration,
 };
+use vbi_codec::{adapters::Sample, raw::Geometry, Content, Source, Warnings};
 use vbi_core::vbi_fmt::{Frame, LineSet};
-use vbi_ctl::files::{Frames, InputFile};
+use vbi_files::InputFile;
 
 /// The empty frames that a command gets after the file, in which a decoder finishes its last page.
 pub const TAIL: u64 = 15;
 
 pub enum Supply {
-    Frame,
-    /// A raw frame, in place of a sliced one.
-    Samples(Vec<u8>),
+    Frame(Content),
     /// A pipe is idle.
     Later,
     End,
 }
 
-enum Source {
+enum State {
     /// Empty frames, which only pace the test signal.
     Endless,
     Unopened(Box<InputFile>),
     File(Box<Reading>),
     /// Another thread does the waiting.
-    Pipe(Receiver<Result<(Supply, Frame)>>),
+    Pipe(Receiver<Result<Option<Content>>>),
     Ended,
 }
 
 pub struct Feed {
-    source: Source,
-    route: Option<Route>,
+    state: State,
+    /// That of the output, if it is raw.
+    geometry: Option<&'static Geometry>,
+    repeats: bool,
     shows_progress: bool,
     tail: u64,
 }
@@ -47,8 +48,9 @@ pub struct Feed {
 impl Feed {
     pub fn new(file: Option<InputFile>, options: &Play) -> Self {
         Self {
-            route: file.as_ref().and_then(Route::of),
-            source: file.map_or(Source::Endless, |file| Source::Unopened(file.into())),
+            geometry: file.as_ref().and_then(Route::of).map(|route| route.card),
+            repeats: options.repeat,
+            state: file.map_or(State::Endless, |file| State::Unopened(file.into())),
             shows_progress: options.command.is_empty() && !options.background,
             tail: if options.command.is_empty() { 0 } else { TAIL },
         }
@@ -56,13 +58,13 @@ impl Feed {
 
     /// Starts reading. Packets without timing will fill `teletext_lines`.
     pub fn open(&mut self, teletext_lines: LineSet) -> Result<()> {
-        let mut file = match mem::replace(&mut self.source, Source::Endless) {
-            Source::Unopened(file) => *file,
+        let mut file = match mem::replace(&mut self.state, State::Endless) {
+            State::Unopened(file) => *file,
             _ => return Ok(()),
         };
-        file.options.teletext_lines = Some(teletext_lines);
-        let (wanted, captured) = (file.options.packet_lines().len(), teletext_lines.len());
-        if file.format.is_untimed && wanted > captured {
+        file.request.demand.teletext_lines = teletext_lines;
+        let (wanted, captured) = (file.request.packet_lines().len(), teletext_lines.len());
+        if !file.info.is_timed && wanted > captured {
             let slow = format!(
                 "--lines needs {wanted} lines, but Teletext is captured on {captured}, so it plays slower"
             );
@@ -70,102 +72,105 @@ impl Feed {
         }
 
         let bar = match self.shows_progress {
-            true => progress(file.name.clone(), file.size, "{bytes}")?,
+            true => Metered::bar_for(&file)?,
             false => ProgressBar::hidden(),
         };
+        let (geometry, repeats) = (self.geometry, self.repeats);
         if !file.is_pipe() {
-            self.source = Source::File(Reading::start(file, bar)?.into());
+            self.state = State::File(Reading::start(file, geometry, repeats, bar)?.into());
             return Ok(());
         }
+
         let (sender, receiver) = mpsc::sync_channel(16);
         thread::spawn(move || {
-            let read = Reading::start(file, bar).and_then(|mut reading| loop {
-                let mut frame = Frame::new();
-                let supply = reading.next(&mut frame)?;
-                if matches!(supply, Supply::End) || sender.send(Ok((supply, frame))).is_err() {
-                    return Ok((Supply::End, Frame::new()));
+            let read = Reading::start(file, geometry, repeats, bar).and_then(|mut reading| loop {
+                let content = reading.next()?;
+                if content.is_none() || sender.send(Ok(content)).is_err() {
+                    return Ok(None);
                 }
             });
             sender.send(read).is_ok()
         });
-        self.source = Source::Pipe(receiver);
+        self.state = State::Pipe(receiver);
         Ok(())
     }
 
-    /// Replaces `frame` with the next one, if that comes within `patience`.
-    pub fn next(&mut self, frame: &mut Frame, patience: Duration) -> Result<Supply> {
-        let supply = match &mut self.source {
-            Source::Unopened(_) => return Ok(Supply::Later),
-            Source::Endless => Supply::Frame,
-            Source::File(reading) => reading.next(frame)?,
-            Source::Pipe(receiver) => match receiver.recv_timeout(patience) {
-                Ok(read) => {
-                    let supply;
-                    (supply, *frame) = read?;
-                    supply
-                }
+    /// The next frame, if it comes within `patience`.
+    pub fn next(&mut self, patience: Duration) -> Result<Supply> {
+        let content = match &mut self.state {
+            State::Unopened(_) => return Ok(Supply::Later),
+            State::Endless => Some(self.blank()),
+            State::File(reading) => reading.next()?,
+            State::Pipe(receiver) => match receiver.recv_timeout(patience) {
+                Ok(read) => read?,
                 Err(RecvTimeoutError::Timeout) => return Ok(Supply::Later),
                 Err(RecvTimeoutError::Disconnected) => bail!("the pipe's reader has failed"),
             },
-            Source::Ended => Supply::End,
+            State::Ended => None,
         };
-        if !matches!(supply, Supply::End) {
-            return Ok(supply);
+        if let Some(content) = content {
+            return Ok(Supply::Frame(content));
         }
 
-        self.source = Source::Ended;
+        self.state = State::Ended;
         if self.tail == 0 {
             return Ok(Supply::End);
         }
         self.tail -= 1;
-        frame.clear();
-        Ok(self
-            .route
-            .map_or(Supply::Frame, |route| Supply::Samples(route.blank())))
+        Ok(Supply::Frame(self.blank()))
+    }
+
+    fn blank(&self) -> Content {
+        match self.geometry {
+            Some(geometry) => Content::Raw(geometry, geometry.draw(&Frame::new())),
+            None => Content::Sliced(Box::default()),
+        }
     }
 }
 
 /// A file that is being read, again and again under `--loop`.
 struct Reading {
     file: InputFile,
-    frames: Frames,
-    route: Option<Route>,
+    geometry: Option<&'static Geometry>,
+    repeats: bool,
     bar: ProgressBar,
+    source: Box<dyn Source>,
+    warnings: Warnings,
     has_warned: bool,
 }
 
 impl Reading {
-    fn start(mut file: InputFile, bar: ProgressBar) -> Result<Self> {
+    fn start(
+        mut file: InputFile,
+        geometry: Option<&'static Geometry>,
+        repeats: bool,
+        bar: ProgressBar,
+    ) -> Result<Self> {
         Ok(Self {
-            frames: file.frames()?,
-            route: Route::of(&file),
+            source: open(&mut file, geometry, &bar)?,
             file,
+            geometry,
+            repeats,
             bar,
+            warnings: Warnings::default(),
             has_warned: false,
         })
     }
 
-    fn next(&mut self, frame: &mut Frame) -> Result<Supply> {
-        let mut number = self.frames.next(frame)?;
-        if number.is_none() && self.file.options.repeat {
+    fn next(&mut self) -> Result<Option<Content>> {
+        let mut frame = self.source.next(&mut self.warnings)?;
+        if frame.is_none() && self.repeats {
             self.warn_once();
-            self.frames = self.file.frames()?;
-            number = self.frames.next(frame)?;
+            self.source = open(&mut self.file, self.geometry, &self.bar)?;
+            frame = self.source.next(&mut self.warnings)?;
         }
-        if number.is_some_and(|number| number % 8 == 0) && !self.bar.is_hidden() {
-            self.bar.set_position(self.frames.bytes_read());
-        }
-        Ok(match (number, self.route) {
-            (None, _) => Supply::End,
-            (_, Some(route)) => Supply::Samples(route.convert(self.frames.samples())),
-            (_, None) => Supply::Frame,
-        })
+        Ok(frame.map(|frame| frame.content))
     }
 
     fn warn_once(&mut self) {
         if !mem::replace(&mut self.has_warned, true) {
             self.bar
-                .suspend(|| warn(&self.file.name, self.frames.warnings()));
+                .suspend(|| warn(&self.file.name, self.file.untold(&self.warnings)));
         }
     }
 }
@@ -174,4 +179,17 @@ impl Drop for Reading {
     fn drop(&mut self) {
         self.warn_once();
     }
+}
+
+/// The file's frames as the output takes them.
+fn open(
+    file: &mut InputFile,
+    geometry: Option<&'static Geometry>,
+    bar: &ProgressBar,
+) -> Result<Box<dyn Source>> {
+    let source = Metered::open(file, bar.clone())?;
+    Ok(match geometry {
+        Some(geometry) => Box::new(Sample::new(source, geometry)),
+        None => Box::new(source),
+    })
 }

@@ -3,11 +3,11 @@
 //! `--vps` and `--wss`.
 
 use anyhow::{ensure, Context, Result};
+use vbi_card::Controls;
 use vbi_core::{
     board::source::broadcast::{Aspect, Label, Programme},
     vbi_fmt::{Frame, Line, Service, System},
 };
-use vbi_ctl::device::Controls;
 
 #[derive(clap::Args, Clone)]
 pub struct Labels {

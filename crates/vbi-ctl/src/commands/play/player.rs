@@ -13,19 +13,18 @@ use super::{
     transmitter::Transmitter,
     Play,
 };
-use crate::commands::{say, warn, Interruption};
-use anyhow::{ensure, Context, Result};
+use crate::report::{say, warn};
+use anyhow::{Context, Result};
 use rustix::process::Signal;
 use std::{
     process::{ExitCode, Stdio},
     thread,
     time::{Duration, Instant},
 };
-use vbi_core::vbi_fmt::Frame;
-use vbi_ctl::{
-    device::{Changes, Controls},
-    files::is_standard_stream,
-};
+
+use vbi_card::{Changes, Controls};
+use vbi_codec::Stop;
+use vbi_files::is_standard_stream;
 
 /// How often the card is looked at when nothing happens: under a frame.
 const GLANCE: Duration = Duration::from_millis(20);
@@ -46,7 +45,7 @@ pub struct Player<'a> {
     pub controls: &'a Controls,
     pub schedule: Schedule<'a>,
     pub options: &'a Play,
-    pub interruption: &'a Interruption,
+    pub stop: &'a Stop,
     pub state: State,
 }
 
@@ -125,12 +124,12 @@ impl Player<'_> {
         }
         self.transmitter.follow_capture()?;
         self.feed.open(self.transmitter.teletext_lines())?;
-        let mut frame = Frame::new();
+
         while self.transmitter.total() == 0 && !self.state.is_fed {
             if self.has_command_ended()? {
                 return Ok(());
             }
-            self.fill(&mut frame)?;
+            self.fill()?;
         }
         self.changes.set_input(self.input)?;
         self.transmitter.start()?;
@@ -155,26 +154,25 @@ impl Player<'_> {
             }
 
             let was_fed = self.state.is_fed;
-            self.fill(&mut frame)?;
+            self.fill()?;
             let is_moving = was_fed == self.state.is_fed && self.transmitter.collect(GLANCE)?;
-            if !is_moving || self.interruption.has_come() {
+            if !is_moving || self.stop.has_come() {
                 next_look = 0;
             }
         }
     }
 
-    fn fill(&mut self, frame: &mut Frame) -> Result<()> {
+    fn fill(&mut self) -> Result<()> {
         while !self.state.is_fed && self.transmitter.has_room() {
             // With frames on their way, the waiting is done for those.
             let is_empty = self.transmitter.total() == self.transmitter.sent();
             let patience = if is_empty { GLANCE } else { Duration::ZERO };
             let supply = match self.schedule.end {
                 Some(end) if self.transmitter.total() >= end => Supply::End,
-                _ => self.feed.next(frame, patience)?,
+                _ => self.feed.next(patience)?,
             };
             match supply {
-                Supply::Frame => self.transmitter.push(frame)?,
-                Supply::Samples(samples) => self.transmitter.push_samples(samples),
+                Supply::Frame(content) => self.transmitter.push(content)?,
                 Supply::Later => break,
                 Supply::End => self.state.is_fed = true,
             }
@@ -295,7 +293,7 @@ impl Player<'_> {
             }
             // One that has left the card may take its time over its results.
             let captures = self.controls.get("captures").unwrap_or(0);
-            if captures > self.state.others || self.interruption.has_come() {
+            if captures > self.state.others || self.stop.has_come() {
                 if let Some((signal, name)) = harsher.next() {
                     warn(&child.name, [format!("it did not stop, so it gets {name}")]);
                     child.signal(signal);
@@ -311,7 +309,7 @@ impl Player<'_> {
 
     /// Fails if we are interrupted ourselves.
     fn has_command_ended(&mut self) -> Result<bool> {
-        ensure!(!self.interruption.has_come(), "interrupted");
+        self.stop.check()?;
         let status = self.state.child.as_mut().map(Child::status).transpose()?;
         Ok(status.flatten().is_some())
     }

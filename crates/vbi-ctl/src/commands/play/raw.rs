@@ -2,29 +2,27 @@
 
 //! Playing a file's samples as they are.
 
-use crate::commands::say;
+use crate::report::say;
 use anyhow::{Context, Result};
-use vbi_core::vbi_fmt::Frame;
-use vbi_ctl::{
-    device::{
-        v4l2::{VBI_CAPTURE, VBI_OUTPUT},
-        Card, Changes, Node,
-    },
-    files::InputFile,
-    raw::Geometry,
+
+use vbi_card::{
+    v4l2::{VBI_CAPTURE, VBI_OUTPUT},
+    Card, Changes, Node,
 };
+use vbi_codec::raw::Geometry;
+use vbi_files::InputFile;
 
 /// The geometry of a file, and that in which the card takes it.
 #[derive(Clone, Copy)]
 pub struct Route {
     file: &'static Geometry,
-    card: &'static Geometry,
+    pub card: &'static Geometry,
 }
 
 impl Route {
     /// `None` unless the file goes out raw.
     pub fn of(file: &InputFile) -> Option<Self> {
-        let file = file.geometry.filter(|_| file.options.samples_only)?;
+        let file = file.info.geometry?;
         let card = file.nearest_on_card();
         Some(Self { file, card })
     }
@@ -49,13 +47,5 @@ impl Route {
             "{name}: {geometry}; only raw capture gets it, unless --slice is given"
         ));
         Ok(output)
-    }
-
-    pub fn convert(self, samples: &[u8]) -> Vec<u8> {
-        self.card.convert(self.file, samples)
-    }
-
-    pub fn blank(self) -> Vec<u8> {
-        self.card.draw(&Frame::new())
     }
 }

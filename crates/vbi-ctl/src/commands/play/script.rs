@@ -8,10 +8,8 @@ use std::{
     fs::File,
     path::Path,
 };
-use vbi_ctl::{
-    device::{ControlInfo, Controls},
-    files::{text::Lines, ReadOptions},
-};
+use vbi_card::{ControlInfo, Controls};
+use vbi_files::text::Lines;
 
 /// A line as it was written.
 struct Entry {
@@ -57,7 +55,7 @@ impl Script {
     }
 
     fn read_lines(&mut self, path: &Path) -> Result<()> {
-        let mut lines = Lines::new(File::open(path)?, &ReadOptions::default());
+        let mut lines = Lines::new(File::open(path)?, None);
         while let Some((line, text)) = lines.next_line()? {
             let text = text.split('#').next().unwrap_or_default().to_lowercase();
             self.add(line, &text)

@@ -2,33 +2,24 @@
 
 //! The output's queue, whose frames follow the lines that the card captures.
 
-use crate::commands::say;
+use crate::report::say;
 use anyhow::{Context, Result};
-use std::{collections::VecDeque, io, mem, os::fd::AsFd, time::Duration};
+use rustix::event::PollFlags;
+use std::{collections::VecDeque, io, mem, time::Duration};
+use vbi_card::{
+    v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
+    Controls, Node, Stream,
+};
+use vbi_codec::{placement::Placer, Content};
 use vbi_core::vbi_fmt::{
     packet::{self, Numbering},
     Frame, LineSet, Service, ServiceLines, System,
-};
-use vbi_ctl::{
-    device::{
-        v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
-        Controls, Node, Stream,
-    },
-    placement::Placer,
 };
 
 /// Two seconds, so that a busy machine makes no gap.
 const BUFFERS: u32 = 64;
 /// Fewer for a pipe, whose packets may tell the time.
 const LIVE_BUFFERS: u32 = 16;
-
-/// A frame on its way out.
-// A queue has only one kind, and a box would cost every sliced frame an allocation.
-#[allow(clippy::large_enum_variant)]
-enum Outgoing {
-    Sliced(Frame),
-    Raw(Vec<u8>),
-}
 
 pub struct Transmitter<'a> {
     stream: Stream,
@@ -42,7 +33,7 @@ pub struct Transmitter<'a> {
     /// The system's main service, if nothing captures it and that has not been said.
     unheard: Option<Service>,
     /// The frames that are not out yet. The card has the first `queued`.
-    frames: VecDeque<Outgoing>,
+    frames: VecDeque<Content>,
     queued: usize,
     /// The frames that are known to be out.
     sent: u64,
@@ -141,9 +132,7 @@ impl<'a> Transmitter<'a> {
         self.placer = Placer::new(self.system, &ServiceLines::of_system(self.system, lines));
         self.placer.skipped = skipped;
         for frame in mem::take(&mut self.frames) {
-            if let Outgoing::Sliced(frame) = frame {
-                self.push(&frame)?;
-            }
+            self.push(frame)?;
         }
         if was_streaming {
             self.start()?;
@@ -151,26 +140,28 @@ impl<'a> Transmitter<'a> {
         Ok(())
     }
 
-    pub fn push(&mut self, frame: &Frame) -> Result<()> {
+    pub fn push(&mut self, content: Content) -> Result<()> {
+        let Content::Sliced(frame) = &content else {
+            self.frames.push_back(content);
+            return Ok(());
+        };
         let is_in_frame = |unheard: &mut Service| frame.iter().any(|(_, sent, _)| sent == *unheard);
         let unheard = self.unheard.take_if(is_in_frame);
         if let Some(Err(cause)) = unheard.map(|main| self.controls.node.require_capture_of(main)) {
             say(format_args!("vbi-ctl: warning: {cause}"));
         }
         self.placer.place(frame, |placed| {
-            self.frames.push_back(Outgoing::Sliced(placed.clone()));
+            self.frames
+                .push_back(Content::Sliced(placed.clone().into()));
             Ok(())
         })
-    }
-
-    pub fn push_samples(&mut self, samples: Vec<u8>) {
-        self.frames.push_back(Outgoing::Raw(samples));
     }
 
     /// Gives frames to the packets that are still waiting for a line.
     pub fn finish(&mut self) -> Result<()> {
         self.placer.finish(|placed| {
-            self.frames.push_back(Outgoing::Sliced(placed.clone()));
+            self.frames
+                .push_back(Content::Sliced(placed.clone().into()));
             Ok(())
         })
     }
@@ -182,8 +173,8 @@ impl<'a> Transmitter<'a> {
         let buffers = self.stream.mappings.len();
         while self.queued < self.frames.len().min(buffers) {
             let bytes = match &mut self.frames[self.queued] {
-                Outgoing::Raw(samples) => samples,
-                Outgoing::Sliced(frame) => {
+                Content::Raw(_, samples) => samples,
+                Content::Sliced(frame) => {
                     for (line, service, data) in self.labels.iter() {
                         frame.set(line, service, data);
                     }
@@ -215,15 +206,11 @@ impl<'a> Transmitter<'a> {
 
     /// Takes back the buffers of frames that are out. Returns whether there was one within `patience`.
     pub fn collect(&mut self, patience: Duration) -> Result<bool> {
-        if self.queued == 0 {
+        if self.queued == 0 || !self.stream.is_ready(PollFlags::OUT, patience)? {
             return Ok(false);
         }
         let before = self.sent;
-        match v4l2::poll(self.stream.node.file.as_fd(), libc::POLLOUT, patience) {
-            Ok(0) => return Ok(false),
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(false),
-            result => result?,
-        };
+
         while self.queued != 0 {
             match self
                 .stream

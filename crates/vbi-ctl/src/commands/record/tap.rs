@@ -1,31 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Which node a format is recorded from, and what becomes of its buffers.
+//! Which node a format is recorded from.
 
 use anyhow::Result;
-use memchr::memmem;
-use vbi_core::vbi_fmt::{packet::Packet, System};
-use vbi_ctl::{
-    device::{v4l2::VBI_CAPTURE, Card, Changes, Controls, Node, Stream},
-    files::{formats::sliced, FileFormat, Native, OutputFile},
-    raw::{Choice, Geometry},
-};
-
-enum Buffers {
-    /// Sliced frames, for the format's writer.
-    Data,
-    Sliced,
-    Mpeg,
-    Raw(&'static Geometry),
-}
+use vbi_card::{v4l2::VBI_CAPTURE, Card, Changes, Controls, Node, Stream};
+use vbi_codec::{raw::Choice, Form, Info};
+use vbi_files::Writable;
 
 pub struct Tap<'a> {
     card: &'a Card,
     controls: &'a Controls,
-    format: &'static FileFormat,
-    buffers: Buffers,
-    /// That of the recording.
-    pub system: System,
+    form: Form,
+    /// Of the frames that it will give.
+    pub info: Info,
 }
 
 impl<'a> Tap<'a> {
@@ -33,69 +20,40 @@ impl<'a> Tap<'a> {
     pub fn new(
         card: &'a Card,
         controls: &'a Controls,
-        format: &'static FileFormat,
+        format: &Writable,
         geometry: Option<Choice>,
     ) -> Result<Self> {
         let present = controls.node.standard()?;
-        let buffers = match format.native {
-            None => Buffers::Data,
-            Some(Native::Sliced) => Buffers::Sliced,
-            Some(Native::Mpeg) => Buffers::Mpeg,
-            Some(Native::Raw) => Buffers::Raw(match geometry {
-                Some(choice) => choice.on_card(present)?,
-                None => Node::open(&card.capture)?.geometry(VBI_CAPTURE)?,
-            }),
+        let mut info = match (format.form, geometry) {
+            (Form::Raw, Some(choice)) => Info::raw(choice.on_card(present)?),
+            (Form::Raw, None) => Info::raw(Node::open(&card.capture)?.geometry(VBI_CAPTURE)?),
+            _ => Info::of(format.holds),
         };
-        let system = match buffers {
-            Buffers::Raw(geometry) => geometry.system(),
-            _ => format.system().unwrap_or(present.system()),
-        };
+        info.system.get_or_insert(present.system());
         Ok(Self {
             card,
             controls,
-            format,
-            buffers,
-            system,
+            form: format.form,
+            info,
         })
     }
 
     /// Sets the card up, and gets buffers.
     pub fn reserve(&self, changes: &mut Changes) -> Result<Stream> {
-        if let Buffers::Raw(geometry) = self.buffers {
+        if let Some(geometry) = self.info.geometry {
             changes.require_standard_of(geometry)?;
             return self.card.reserve_raw(Some((geometry, changes)));
         }
 
-        changes.require_system(self.system)?;
-        let held = self.format.holds.iter();
-        let held = held.filter(|service| service.system() == self.system);
-        if let [&only] = held.collect::<Vec<_>>()[..] {
+        let system = self.info.system_or_625();
+        changes.require_system(system)?;
+        let held = self.info.holds.services.iter();
+        if let [&only] = Vec::from_iter(held.filter(|service| service.system() == system))[..] {
             self.controls.node.require_capture_of(only)?;
         }
-        match self.buffers {
-            Buffers::Mpeg => self.card.reserve_mpeg(changes, self.controls),
-            _ => self.card.reserve_capture(),
+        match self.form {
+            Form::Embedded => self.card.reserve_mpeg(changes, self.controls),
+            _ => self.card.reserve_sliced(),
         }
     }
-
-    pub fn store(&self, number: u64, bytes: &mut [u8], out: &mut OutputFile) -> Result<()> {
-        let has_data = match self.buffers {
-            Buffers::Data => return out.write(number, &sliced::to_frame(bytes)),
-            Buffers::Sliced => Packet::all(bytes).any(|packet| packet.id != 0),
-            Buffers::Mpeg => embeds_data(bytes),
-            Buffers::Raw(geometry) => {
-                // The file is what `read()` gives, and a mapped buffer lacks bttv's counter.
-                geometry.set_counter(bytes, number as u32);
-                geometry.has_signal(bytes)
-            }
-        };
-        out.write_native(bytes, has_data)
-    }
-}
-
-/// Whether a frame of the MPEG node has any line in its VBI packet.
-fn embeds_data(bytes: &[u8]) -> bool {
-    let is_whole = memmem::rfind(bytes, b"ITV0").is_some();
-    let masks = memmem::rfind(bytes, b"itv0").and_then(|at| bytes.get(at + 4..at + 12));
-    is_whole || masks.is_some_and(|masks| masks != [0; 8])
 }

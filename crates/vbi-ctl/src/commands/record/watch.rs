@@ -2,13 +2,13 @@
 
 //! Faults and other programs that interfere with a recording.
 
-use crate::commands::warn;
+use crate::report::warn;
 use anyhow::{Context, Result};
-use vbi_ctl::device::{v4l2, Controls, TUNER};
+use vbi_card::{v4l2, Controls, TUNER};
 
 /// What makes a recording differ from the signal that was meant.
 pub struct Watch<'a> {
-    pub name: &'a str,
+    name: &'a str,
     controls: &'a Controls,
     input_changes: i64,
     spoilt: Vec<i64>,

@@ -6,20 +6,13 @@ mod picture;
 mod terminal;
 
 use super::Show;
-use crate::commands::{warn, PATIENCE};
-use anyhow::{ensure, Context, Result};
-use std::{
-    io::{self, IsTerminal, Write},
-    path::Path,
-    thread,
-    time::{Duration, Instant},
+use anyhow::{bail, ensure, Result};
+use std::{thread, time::Duration};
+use vbi_codec::{
+    raw::{span, Geometry, Slicer},
+    Content, Sink, Timed,
 };
-use vbi_core::vbi_fmt::{Frame, Service, System};
-use vbi_ctl::{
-    device::{v4l2::VBI_CAPTURE, Card},
-    files::{self, InputFile, ReadOptions},
-    raw::{span, Choice, Geometry, Slicer},
-};
+use vbi_core::vbi_fmt::{Frame, Service};
 
 /// One line of a frame.
 struct Trace<'a> {
@@ -35,15 +28,17 @@ fn microseconds(geometry: &Geometry, index: usize) -> f64 {
     (geometry.converter.offset + index) as f64 * 1e6 / f64::from(geometry.converter.rate)
 }
 
-struct Oscilloscope<'a> {
+pub struct Oscilloscope<'a> {
     options: &'a Show,
     geometry: &'static Geometry,
     slicer: Slicer,
-    redraws: bool,
+    /// The wait after each frame.
+    pause: Duration,
+    has_drawn: bool,
 }
 
 impl<'a> Oscilloscope<'a> {
-    fn new(options: &'a Show, geometry: &'static Geometry) -> Result<Self> {
+    pub fn new(options: &'a Show, geometry: &'static Geometry, pause: Duration) -> Result<Self> {
         if let Some(line) = options.line {
             let numbers: Vec<u32> = geometry.numbers().collect();
             let fields = numbers.chunk_by(|earlier, later| earlier + 1 == *later);
@@ -59,11 +54,17 @@ impl<'a> Oscilloscope<'a> {
             options,
             geometry,
             slicer: Slicer::new(geometry)?,
-            redraws: options.follow && io::stdout().is_terminal(),
+            pause,
+            has_drawn: false,
         })
     }
+}
 
-    fn draw(&mut self, number: u64, samples: &[u8]) -> Result<()> {
+impl Sink for Oscilloscope<'_> {
+    fn write(&mut self, frame: &Timed) -> Result<()> {
+        let Content::Raw(_, samples) = &frame.content else {
+            bail!("sliced frames must be sampled first");
+        };
         let (geometry, only) = (self.geometry, self.options.line);
         let mut data = Frame::new();
         self.slicer.slice(samples, &mut data);
@@ -79,72 +80,16 @@ impl<'a> Oscilloscope<'a> {
         let traces: Vec<Trace<'_>> = rows.map(trace).collect();
 
         if let Some(path) = &self.options.png {
-            files::save(path, &picture::draw(geometry, &traces)?)?;
+            vbi_files::save(path, &picture::draw(geometry, &traces)?)?;
         }
-        let clear = if self.redraws { "\x1b[H\x1b[2J" } else { "" };
-        let text = terminal::draw(geometry, number, &traces);
-        Ok(write!(io::stdout(), "{clear}{text}")?)
+        self.options
+            .print(&terminal::draw(geometry, frame.number, &traces))?;
+        self.has_drawn = true;
+        thread::sleep(self.pause);
+        Ok(())
     }
-}
 
-pub fn watch_card(card: &Card, options: &Show) -> Result<()> {
-    ensure!(
-        options.reading.geometry.is_none(),
-        "--geometry goes with a file; the card is shown as it is set"
-    );
-    let stream = card.reserve_raw(None)?;
-    let mut scope = Oscilloscope::new(options, stream.node.geometry(VBI_CAPTURE)?)?;
-    let stream = stream.start().context("cannot start the capture")?;
-
-    let mut waiting_since = Some(Instant::now());
-    loop {
-        let frame = stream.next_within(PATIENCE);
-        let path = stream.node.path.display();
-        if let Some(frame) = frame.with_context(|| format!("cannot read {path}"))? {
-            scope.draw(frame.sequence.into(), &frame.bytes)?;
-            if !options.follow {
-                return Ok(());
-            }
-            waiting_since = None;
-        }
-        let limit = u64::from(options.timeout);
-        ensure!(
-            waiting_since.is_none_or(|since| since.elapsed().as_secs() < limit),
-            "no frame came in {limit} s"
-        );
+    fn is_satisfied(&self) -> bool {
+        self.has_drawn && !self.options.follow
     }
-}
-
-/// A file of sliced data is shown as the card would sample it.
-pub fn watch_file(path: &Path, options: &Show) -> Result<()> {
-    let choice = options.reading.geometry;
-    let reading = ReadOptions {
-        system: choice.and_then(Choice::system),
-        samples_only: true,
-        ..options.reading.clone()
-    };
-    let mut file = InputFile::examine(path, &reading)?;
-    warn(&file.name, file.warnings.clone());
-    let system = file.system.unwrap_or(System::Lines625);
-    let geometry = match file.geometry {
-        Some(geometry) => geometry,
-        None => choice.unwrap_or(Choice::NATIVE).for_system(system)?,
-    };
-
-    let mut scope = Oscilloscope::new(options, geometry)?;
-    let (mut frames, mut frame) = (file.frames()?, Frame::new());
-    while let Some(number) = frames.next(&mut frame)? {
-        match file.geometry {
-            Some(_) => scope.draw(number, frames.samples())?,
-            None => scope.draw(number, &geometry.draw(&frame))?,
-        }
-        if !options.follow {
-            break;
-        }
-        if scope.redraws && !file.is_pipe() {
-            thread::sleep(Duration::from_nanos(system.start_of(1)));
-        }
-    }
-    warn(&file.name, frames.warnings());
-    Ok(())
 }

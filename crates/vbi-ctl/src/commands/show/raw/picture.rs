@@ -5,8 +5,8 @@
 
 use super::{microseconds, span, Trace};
 use anyhow::Result;
+use vbi_codec::raw::Geometry;
 use vbi_core::board::raw::{BLANK, WHITE};
-use vbi_ctl::raw::Geometry;
 
 /// The columns for the lines' numbers.
 const MARGIN: usize = 32;

@@ -4,7 +4,7 @@
 
 use super::{microseconds, span, Trace};
 use std::{fmt::Write, io};
-use vbi_ctl::raw::Geometry;
+use vbi_codec::raw::Geometry;
 
 /// The bit of each dot, by its column and its row.
 const DOTS: [[u32; 4]; 2] = [[0x01, 0x02, 0x04, 0x40], [0x08, 0x10, 0x20, 0x80]];

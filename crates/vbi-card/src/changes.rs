@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Changes to a card that are taken back unless they are kept.
+
+use super::{
+    v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE, VBI_OUTPUT},
+    Card, ControlInfo, Frequency, Node, VideoFormat,
+};
+use anyhow::{Context, Result};
+use vbi_codec::raw::Geometry;
+use vbi_core::vbi_fmt::{ServiceLines, Standard, System};
+
+/// A setting, with the value that it had.
+enum Before {
+    Standard(Standard),
+    Input(u32),
+    Frequency(Frequency),
+    Video(VideoFormat),
+    Services(u32, ServiceLines),
+    Geometry(u32, &'static Geometry),
+    Control(ControlInfo, i64),
+}
+
+/// Dropping this puts back all that was not kept.
+pub struct Changes {
+    card: Card,
+    node: Node,
+    /// The standard, the input and the frequency, which stay after a success.
+    lasting: Vec<Before>,
+    passing: Vec<Before>,
+}
+
+impl Changes {
+    pub fn to(card: &Card) -> Result<Self> {
+        Ok(Self {
+            card: card.clone(),
+            node: Node::open(&card.sliced)?,
+            lasting: Vec::new(),
+            passing: Vec::new(),
+        })
+    }
+
+    /// Changes the standard, if the present one has another system.
+    pub fn require_system(&mut self, system: System) -> Result<()> {
+        if self.node.standard()?.system() == system {
+            return Ok(());
+        }
+        self.change_standard(|node| node.require_system(system))
+    }
+
+    /// Changes the standard, if the card has no such geometry under the present one.
+    pub fn require_standard_of(&mut self, geometry: &Geometry) -> Result<()> {
+        if geometry.suits(self.node.standard()?) {
+            return Ok(());
+        }
+        self.set_standard(geometry.standard).with_context(|| {
+            let (name, standard) = (geometry.name, geometry.standard.name());
+            format!("{name} is needed, but the card cannot change to {standard} while it is in use")
+        })
+    }
+
+    pub fn set_standard(&mut self, standard: Standard) -> Result<()> {
+        if self.node.standard()? == standard {
+            return Ok(());
+        }
+        self.change_standard(|node| Ok(node.ioctl(v4l2::S_STD, standard.ids()).map(drop)?))
+    }
+
+    fn change_standard(&mut self, change: impl FnOnce(&Node) -> Result<()>) -> Result<()> {
+        // A new standard brings its own services.
+        let mut before = Vec::new();
+        for kind in [SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT] {
+            before.push(Before::Services(kind, self.node_of(kind)?.services(kind)?));
+        }
+        before.push(Before::Standard(self.node.standard()?));
+        change(&self.node)?;
+        self.lasting.extend(before);
+        Ok(())
+    }
+
+    pub fn set_input(&mut self, input: u32) -> Result<()> {
+        let before = self.node.input()?;
+        if before != input {
+            self.node.set_input(input)?;
+            self.lasting.push(Before::Input(before));
+        }
+        Ok(())
+    }
+
+    pub fn tune(&mut self, frequency: Frequency) -> Result<()> {
+        let is_saved = |saved: &Before| matches!(saved, Before::Frequency(_));
+        if !self.lasting.iter().any(is_saved) {
+            self.lasting.push(Before::Frequency(self.node.frequency()?));
+        }
+        self.node.set_frequency(frequency)
+    }
+
+    pub fn set_video_format(&mut self, format: VideoFormat) -> Result<()> {
+        let node = Node::open(&self.card.mpeg)?;
+        let before = node.video_format()?;
+        if before != format {
+            node.set_video_format(format)?;
+            self.passing.push(Before::Video(before));
+        }
+        Ok(())
+    }
+
+    pub fn set_services(&mut self, kind: u32, services: &ServiceLines) -> Result<()> {
+        let node = self.node_of(kind)?;
+        let before = node.services(kind)?;
+        if before != *services {
+            node.set_services(kind, services)
+                .with_context(|| format!("cannot use {}", node.path.display()))?;
+            self.passing.push(Before::Services(kind, before));
+        }
+        Ok(())
+    }
+
+    /// `node` is the caller's, since a geometry may last only while its node is open.
+    pub fn set_geometry(&mut self, node: &Node, kind: u32, geometry: &Geometry) -> Result<()> {
+        let before = node.geometry(kind)?;
+        node.set_geometry(kind, geometry)?;
+        if kind == VBI_OUTPUT {
+            // Setting these makes the output sliced again, even if another program has it open.
+            let services = node.services(SLICED_VBI_OUTPUT)?;
+            (self.passing).push(Before::Services(SLICED_VBI_OUTPUT, services));
+        }
+        if before != geometry {
+            self.passing.push(Before::Geometry(kind, before));
+        }
+        Ok(())
+    }
+
+    pub fn set_control(&mut self, control: &ControlInfo, value: i64) -> Result<()> {
+        let before = self.node.value(control)?;
+        self.node
+            .set_value(control, value)
+            .with_context(|| format!("cannot set {}", control.key()))?;
+        let is_it = |saved: &Before| matches!(saved, Before::Control(c, _) if c.id == control.id);
+        if !self.passing.iter().any(is_it) {
+            self.passing.push(Before::Control(control.clone(), before));
+        }
+        Ok(())
+    }
+
+    /// Leaves the standard, the input and the frequency as they now are.
+    pub fn keep(&mut self) {
+        self.lasting.clear();
+    }
+
+    /// Leaves the formats and the controls so too.
+    pub fn keep_all(&mut self) {
+        self.keep();
+        self.passing.clear();
+    }
+
+    fn node_of(&self, kind: u32) -> Result<Node> {
+        Node::open(match kind {
+            SLICED_VBI_OUTPUT | VBI_OUTPUT => &self.card.output,
+            VBI_CAPTURE => &self.card.capture,
+            _ => &self.card.sliced,
+        })
+    }
+
+    fn put_back(&self, before: &Before) -> Result<()> {
+        match before {
+            Before::Standard(standard) => _ = self.node.ioctl(v4l2::S_STD, standard.ids())?,
+            Before::Input(input) => self.node.set_input(*input)?,
+            Before::Frequency(frequency) => self.node.set_frequency(*frequency)?,
+            Before::Video(format) => Node::open(&self.card.mpeg)?.set_video_format(*format)?,
+            Before::Services(kind, lines) => _ = self.node_of(*kind)?.set_services(*kind, lines)?,
+            Before::Geometry(kind, was) => self.node_of(*kind)?.set_geometry(*kind, was)?,
+            Before::Control(control, value) => self.node.set_value(control, *value)?,
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Changes {
+    fn drop(&mut self) {
+        for before in self.lasting.iter().chain(&self.passing).rev() {
+            // Another program may depend on a setting by now, and then it stands.
+            let _ = self.put_back(before);
+        }
+    }
+}

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Sources that change the frames of another.
+
+mod checked;
+mod field2;
+mod fill;
+mod sample;
+mod slice;
+mod timing;
+
+pub use self::{
+    checked::Checked,
+    field2::Field2,
+    fill::Fill,
+    sample::Sample,
+    slice::Slice,
+    timing::{Shift, Skip},
+};

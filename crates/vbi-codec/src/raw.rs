@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Raw frames: the samples of each line, as a card's converter took them.
+
+mod choice;
+mod geometry;
+
+mod slicer;
+
+pub use self::{choice::Choice, geometry::Geometry, slicer::Slicer};
+
+/// The lowest and the highest of some samples.
+pub fn span(samples: &[u8]) -> (u8, u8) {
+    let widen = |(low, high): (u8, u8), &sample: &u8| (low.min(sample), high.max(sample));
+    samples.iter().fold((u8::MAX, 0), widen)
+}

@@ -1,0 +1,232 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The table of the shapes that raw frames come in.
+
+use std::{iter, sync::LazyLock};
+use vbi_core::{
+    board::raw::{self as board, Converter, Piece, Samples, Signal, BLANK},
+    vbi_fmt::{Field, Frame, Line, LineSet, Standard, System},
+};
+use vbi_sys::v4l2::{v4l2_vbi_format, V4L2_STD_PAL_Nc, V4L2_STD_PAL_60};
+
+const COUNTER_SIZE: usize = size_of::<u32>();
+
+/// One driver's frames under one standard.
+#[derive(Debug, PartialEq)]
+pub struct Geometry {
+    /// The driver, a dash and the standard.
+    pub name: &'static str,
+    pub standard: Standard,
+    pub converter: Converter,
+    /// The ITU-R number of each field's first line.
+    start: [u32; 2],
+    count: [u32; 2],
+    /// `None` if the card has no such geometry.
+    on_card: Option<board::Geometry>,
+}
+
+static ALL: LazyLock<[Geometry; 8]> = LazyLock::new(|| {
+    use board::Geometry::{Bttv, Native};
+
+    let (pal, ntsc) = (Standard::PAL, Standard::NTSC);
+    let [pal_nc, pal_60] = [V4L2_STD_PAL_Nc, V4L2_STD_PAL_60]
+        .map(|ids| Standard::from_ids(ids.into()).expect("these are analogue standards"));
+    [
+        Geometry::of_card("bttv-pal", Bttv, pal),
+        Geometry::of_card("bttv-ntsc", Bttv, ntsc),
+        Geometry::of_card("bttv-pal-nc", Bttv, pal_nc),
+        Geometry::of_card("bttv-pal-60", Bttv, pal_60),
+        Geometry::of_card("native-pal", Native, pal),
+        Geometry::of_card("native-ntsc", Native, ntsc),
+        Geometry::of_saa7134("saa7134-pal", pal, [7, 319], 17),
+        Geometry::of_saa7134("saa7134-ntsc", ntsc, [10, 273], 12),
+    ]
+});
+
+impl Geometry {
+    fn of_card(name: &'static str, geometry: board::Geometry, standard: Standard) -> Self {
+        let layout = geometry.layout(standard);
+        Self {
+            name,
+            standard,
+            converter: layout.converter,
+            start: layout.window.start,
+            count: layout.window.count,
+            on_card: Some(geometry),
+        }
+    }
+
+    /// As in the kernel's `saa7134-video.c`. The chip fills a line with twice its 720 pixels.
+    fn of_saa7134(name: &'static str, standard: Standard, start: [u32; 2], count: u32) -> Self {
+        Self {
+            name,
+            standard,
+            converter: Converter {
+                rate: 27_000_000,
+                offset: 256,
+                samples: 1440,
+                bytes_per_line: 2048,
+            },
+            start,
+            count: [count; 2],
+            on_card: None,
+        }
+    }
+
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        ALL.iter()
+    }
+
+    /// The one that a node describes so.
+    pub fn of_format(format: &v4l2_vbi_format) -> Option<&'static Self> {
+        Self::all().find(|geometry| geometry.format() == *format)
+    }
+
+    pub fn format(&self) -> v4l2_vbi_format {
+        v4l2_vbi_format {
+            sampling_rate: self.converter.rate,
+            offset: self.converter.offset as u32,
+            samples_per_line: self.converter.bytes_per_line as u32,
+            sample_format: u32::from_le_bytes(*b"GREY"),
+            start: self.start.map(|line| line as i32),
+            count: self.count,
+            ..Default::default()
+        }
+    }
+
+    pub fn system(&self) -> System {
+        self.standard.system()
+    }
+
+    /// Whether its standard is one that few captures have.
+    pub fn is_rare(&self) -> bool {
+        ![Standard::PAL, Standard::NTSC].contains(&self.standard)
+    }
+
+    pub fn is_on_card(&self) -> bool {
+        self.on_card.is_some()
+    }
+
+    pub fn is_bttv(&self) -> bool {
+        self.on_card == Some(board::Geometry::Bttv)
+    }
+
+    /// Whether the card has it while it is set to `standard`.
+    pub fn suits(&self, standard: Standard) -> bool {
+        let layout = self.on_card.map(|geometry| geometry.layout(standard));
+        standard.system() == self.system()
+            && layout.is_some_and(|layout| layout.converter == self.converter)
+    }
+
+    /// Itself, or else the card's geometry that takes its samples with no loss.
+    pub fn nearest_on_card(&'static self) -> &'static Self {
+        let has_its_rate = |other: &&Self| {
+            other.suits(self.standard) && other.converter.rate == self.converter.rate
+        };
+        Self::all().find(has_its_rate).unwrap_or(self)
+    }
+
+    pub fn frame_size(&self) -> usize {
+        self.numbers().count() * self.converter.bytes_per_line
+    }
+
+    /// The ITU-R numbers of a frame's lines, in order.
+    pub fn numbers(&self) -> impl Iterator<Item = u32> {
+        let [first, second] = [0, 1].map(|at| self.start[at]..self.start[at] + self.count[at]);
+        first.chain(second)
+    }
+
+    /// The line of this number, unless it lies in the picture.
+    pub fn line(&self, number: u32) -> Option<Line> {
+        let of_field = |field| {
+            let first = Line::new(field, 1)?.in_frame(self.system());
+            Line::new(field, (number + 1).checked_sub(first)?)
+        };
+        Field::BOTH.into_iter().find_map(of_field)
+    }
+
+    /// The lines that can carry a service.
+    pub fn lines(&self) -> LineSet {
+        let lines = self.numbers().filter_map(|number| self.line(number));
+        lines.collect()
+    }
+
+    /// Each line's number and samples, without the padding and the counter.
+    pub fn rows<'a>(&self, frame: &'a [u8]) -> impl Iterator<Item = (u32, &'a [u8])> {
+        let end = self.counter(frame).map_or(0, |_| COUNTER_SIZE);
+        let samples = self.converter.samples;
+        let lines = frame[..frame.len() - end].chunks(self.converter.bytes_per_line);
+        let lines = lines.map(move |line| &line[..samples.min(line.len())]);
+        self.numbers().zip(lines)
+    }
+
+    /// Whether any line is not flat.
+    pub fn has_signal(&self, frame: &[u8]) -> bool {
+        let is_flat = |line: &[u8]| line.iter().all(|&sample| sample == line[0]);
+        !self.rows(frame).all(|(_, line)| is_flat(line))
+    }
+
+    fn has_counter(&self) -> bool {
+        let is_counted = |geometry: board::Geometry| geometry.has_counter(self.system(), true);
+        self.on_card.is_some_and(is_counted)
+    }
+
+    /// The sequence number that `read()` leaves at the end of a frame.
+    pub fn counter(&self, frame: &[u8]) -> Option<u32> {
+        /// A week of frames. Samples in its place make a larger number.
+        const LIMIT: u32 = 1 << 24;
+
+        let counter = u32::from_ne_bytes(*frame.last_chunk()?);
+        (self.has_counter() && counter < LIMIT).then_some(counter)
+    }
+
+    pub fn set_counter(&self, frame: &mut [u8], sequence: u32) {
+        if let Some(end) = frame.last_chunk_mut().filter(|_| self.has_counter()) {
+            *end = sequence.to_ne_bytes();
+        }
+    }
+
+    /// The step from one counter to the next, unless they cannot be of one recording.
+    pub fn frames_between(earlier: u32, later: u32) -> Option<u32> {
+        const TEN_SECONDS: u32 = 300;
+
+        Some(later.wrapping_sub(earlier)).filter(|step| (1..=TEN_SECONDS).contains(step))
+    }
+
+    /// The frame that the card would sample from this data.
+    pub fn draw(&'static self, data: &Frame) -> Vec<u8> {
+        let Some(geometry) = self.on_card else {
+            let nearest = self.nearest_on_card();
+            return self.convert(nearest, &nearest.draw(data));
+        };
+        let mut frame = Vec::with_capacity(self.frame_size());
+        let emit = |piece: Piece<'_>| match piece {
+            Piece::Samples(samples) => frame.extend(samples),
+            Piece::Blank(count) => frame.extend(iter::repeat_n(BLANK, count)),
+        };
+        let layout = geometry.layout(self.standard);
+        layout.write_frame(
+            &Signal::Data(data),
+            None,
+            &mut [0; size_of::<Samples>()],
+            emit,
+        );
+        frame
+    }
+
+    /// A frame of `source` in this geometry. What it did not sample is blank.
+    pub fn convert(&self, source: &Self, frame: &[u8]) -> Vec<u8> {
+        if self == source {
+            return frame.into();
+        }
+        let converter = &self.converter;
+        let mut converted = vec![0; self.frame_size()];
+        let lines = converted.chunks_mut(converter.bytes_per_line);
+        for (number, line) in self.numbers().zip(lines) {
+            let row = source.rows(frame).find(|&(other, _)| other == number);
+            let (_, samples) = row.unwrap_or_default();
+            converter.resample(&source.converter, samples, &mut line[..converter.samples]);
+        }
+        converted
+    }
+}

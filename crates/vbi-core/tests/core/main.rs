@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Tests of the pure files.
+
+mod demod;
+mod faults;
+mod formats;
+mod ivtv;
+mod mpeg_stream;
+mod raw;
+mod test_signal;

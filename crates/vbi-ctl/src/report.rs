@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Messages and progress, on standard error.
+
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+use vbi_codec::{text::printable, Info, Source, Timed, Warnings};
+use vbi_files::{InputFile, Progress};
+
+/// Prints a line on standard error. Every message goes this way, since any may quote a file.
+pub fn say(message: impl Display) {
+    // With nowhere to complain, the work goes on.
+    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
+}
+
+pub fn warn(name: &str, warnings: impl IntoIterator<Item = String>) {
+    for warning in warnings {
+        say(format_args!("vbi-ctl: warning: {name}: {warning}"));
+    }
+}
+
+/// A bar if `length` is known, and a counter otherwise. It shows only on a terminal.
+pub fn progress(name: String, length: Option<u64>, counter: &str) -> Result<ProgressBar> {
+    let (bar, template) = match length {
+        Some(length) => (
+            ProgressBar::new(length),
+            "{msg} {wide_bar} {percent:>3}% {elapsed_precise}".into(),
+        ),
+        None => (
+            ProgressBar::no_length(),
+            format!("{{msg}} {counter} {{elapsed_precise}}"),
+        ),
+    };
+    let bar = bar.with_style(ProgressStyle::with_template(&template)?);
+    Ok(bar
+        .with_message(printable(&name))
+        .with_finish(ProgressFinish::AndClear))
+}
+
+/// A file's frames, which move a bar as they are read.
+pub struct Metered {
+    source: Box<dyn Source>,
+    progress: Progress,
+    bar: ProgressBar,
+}
+
+impl Metered {
+    pub fn bar_for(file: &InputFile) -> Result<ProgressBar> {
+        progress(file.name.clone(), file.size(), "{bytes}")
+    }
+
+    pub fn open(file: &mut InputFile, bar: ProgressBar) -> Result<Self> {
+        Ok(Self {
+            source: file.open()?,
+            progress: file.progress.clone(),
+            bar,
+        })
+    }
+}
+
+impl Source for Metered {
+    fn info(&self) -> Info {
+        self.source.info()
+    }
+
+    fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
+        let frame = self.source.next(warnings)?;
+        // Moving the bar reads the clock, which costs much beside a frame.
+        if frame.as_ref().is_some_and(|frame| frame.number % 8 == 0) && !self.bar.is_hidden() {
+            self.bar.set_position(self.progress.bytes());
+        }
+        Ok(frame)
+    }
+}

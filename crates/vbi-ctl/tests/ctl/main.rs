@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Tests of the program that need no card.
+
+mod command_line;
+mod extract_files;
+mod raw_files;
+mod raw_viewing;
+mod released;
+mod subtitle_files;
+mod tti_files;
+mod viewing;

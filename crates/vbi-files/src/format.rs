@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a format's row says.
+
+use crate::{output::Output, Input, Request, WriteOptions};
+use anyhow::{ensure, Result};
+use std::path::Path;
+use vbi_codec::{Form, Holds, Info, Sink, Source, Stop};
+
+/// How much the start of a file looks like a format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Likeness {
+    None,
+    Possible,
+    Plain,
+}
+
+impl Likeness {
+    pub(crate) fn plain_if(is_plain: bool) -> Self {
+        if is_plain {
+            Self::Plain
+        } else {
+            Self::None
+        }
+    }
+}
+
+pub struct Format {
+    pub name: &'static str,
+    /// In lower case, the usual one first.
+    pub extensions: &'static [&'static str],
+    pub probe: fn(&[u8]) -> Likeness,
+    pub open: fn(Input, &Request) -> Result<Box<dyn Source>>,
+    pub create: Option<Writable>,
+}
+
+impl Format {
+    pub(crate) fn is_named(&self, path: &Path) -> bool {
+        extension(path).is_some_and(|extension| self.extensions.contains(&&*extension))
+    }
+}
+
+/// In lower case.
+pub(crate) fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_str()?.to_ascii_lowercase())
+}
+
+/// How a format is written. What it takes must be known before its source is opened.
+pub struct Writable {
+    pub holds: Holds,
+    pub form: Form,
+    pub(crate) sink: fn(&Target<'_>) -> Result<Box<dyn Sink>>,
+}
+
+/// A file that is to be written.
+pub struct Target<'a> {
+    pub path: &'a Path,
+    pub format: &'static Writable,
+    pub options: &'a WriteOptions,
+    /// The frames that it will get.
+    pub source: Info,
+    /// They cannot be had again, so each is stored at once.
+    pub is_live: bool,
+    /// Ends the wait for a pipe.
+    pub stop: Stop,
+}
+
+impl Target<'_> {
+    /// Until the sink is finished, a file that had the name stays as it was.
+    pub fn create(&self) -> Result<Box<dyn Sink>> {
+        let name = self.name();
+        ensure!(
+            self.options.geometry.is_none() || self.format.form == Form::Raw,
+            "{name}: --geometry goes with a .vbi file"
+        );
+        ensure!(
+            self.options.field2.is_none() || self.format.holds.has_one_field,
+            "{name}: --field2 goes with an .scc file"
+        );
+        (self.format.sink)(self)
+    }
+
+    pub(crate) fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    /// Opens the file, whose writer will count `unit`.
+    pub(crate) fn open(&self, unit: &'static str) -> Result<Output> {
+        Output::create(self.path, self.format.holds, unit, self.is_live, &self.stop)
+    }
+}

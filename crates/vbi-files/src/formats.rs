@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The table of formats, and choosing from it.
+
+mod cues;
+mod mcc;
+mod mpeg;
+mod scc;
+mod sliced;
+mod srt;
+mod t42;
+mod ts;
+mod tti;
+mod vbi;
+mod vtt;
+mod zvbi_stream;
+
+pub(crate) use self::tti::open_folder;
+
+use crate::{
+    format::extension, is_standard_stream, text, Format, Likeness, ReadOptions, Writable,
+    WriteOptions,
+};
+use anyhow::{bail, Result};
+use std::path::Path;
+use vbi_codec::text::either;
+use vbi_core::vbi_fmt::Service;
+
+/// Every format. Content is tried in this order, so those with a signature come first.
+pub static ALL: &[&Format] = &[
+    &scc::FORMAT,
+    &vtt::FORMAT,
+    &srt::FORMAT,
+    &tti::FORMAT,
+    &mcc::FORMAT,
+    &zvbi_stream::FORMAT,
+    &ts::FORMAT,
+    &ts::M2TS,
+    &sliced::FORMAT,
+    &vbi::FORMAT,
+    &mpeg::FORMAT,
+    &t42::FORMAT,
+];
+
+/// Extensions that promise something that no row has.
+const FOREIGN: &[&str] = &[
+    "ass", "avi", "cap", "dfxp", "json", "mkv", "mov", "mp4", "mxf", "png", "ssa", "stl", "sub",
+    "ttml", "txt", "xml",
+];
+
+fn by_name(path: &Path) -> Option<&'static Format> {
+    ALL.iter().copied().find(|format| format.is_named(path))
+}
+
+/// The format of a file that starts with `head`. The name decides, unless the content is plainly
+/// another format's.
+pub fn of_input(path: &Path, head: &[u8], options: &ReadOptions) -> Option<&'static Format> {
+    let named = by_name(path).or(options.geometry.map(|_| &vbi::FORMAT));
+    let first = |likeness| {
+        ALL.iter()
+            .copied()
+            .find(|format| (format.probe)(head) == likeness)
+    };
+    named
+        .filter(|format| (format.probe)(head) != Likeness::None)
+        .or_else(|| first(Likeness::Plain))
+        .or(named)
+        .or_else(|| first(Likeness::Possible))
+}
+
+/// The format of a pipe that [`of_input`] makes nothing of.
+pub(crate) fn of_odd_pipe(head: &[u8]) -> Option<&'static Format> {
+    // Teletext packets need not be valid, but are never plain text.
+    let is_binary = |character: char| character.is_control() && !character.is_whitespace();
+    let fits = head.len() >= Service::Teletext.size() && text::head(head).contains(is_binary);
+    fits.then_some(&t42::FORMAT)
+}
+
+/// The format that a file of this name must have, or `None` if the name does not say.
+pub fn for_output(path: &Path) -> Result<Option<&'static Writable>> {
+    if is_standard_stream(path) {
+        return Ok(Some(&t42::WRITABLE));
+    }
+    match (by_name(path), extension(path)) {
+        (
+            Some(Format {
+                create: Some(writable),
+                ..
+            }),
+            _,
+        ) => Ok(Some(writable)),
+        (format, Some(extension)) if format.is_some() || FOREIGN.contains(&&*extension) => {
+            bail!(
+                "{}: .{extension} cannot be written; the name must end in {}",
+                path.display(),
+                writable()
+            )
+        }
+        _ => Ok(None),
+    }
+}
+
+/// The format of a recording. Where the name does not say, it holds the card's frames unchanged.
+pub fn for_recording(path: &Path, options: &WriteOptions) -> Result<&'static Writable> {
+    let named = for_output(path)?;
+    Ok(match options.geometry {
+        Some(_) => named
+            .filter(|_| !is_standard_stream(path))
+            .unwrap_or(&vbi::WRITABLE),
+        None => named.unwrap_or(&sliced::WRITABLE),
+    })
+}
+
+/// The extensions that can be written, in words.
+pub fn writable() -> String {
+    let formats = ALL.iter().filter(|format| format.create.is_some());
+    either(formats.map(|format| format!(".{}", format.extensions[0])))
+}
+
+/// What is said of a file of no known format.
+pub(crate) fn unknown() -> String {
+    format!(
+        "this is not {}",
+        either(ALL.iter().rev().map(|format| format.name))
+    )
+}

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! MPEG program streams with ivtv's VBI packets.
+
+mod program_stream;
+
+use self::program_stream::Demuxer;
+use crate::{
+    output::Output,
+    pacer::{Pacer, Stopwatch},
+    Format, Input, Likeness, Writable,
+};
+use anyhow::Result;
+use vbi_codec::{Form, Holds, Info, Sink, Source, Summary, Timed, Warnings};
+use vbi_core::{
+    board::mpeg::{program_stream::Stream, Encoder},
+    ivtv_embed::{self, ReadError},
+    vbi_fmt::{Frame, System},
+};
+
+pub static FORMAT: Format = Format {
+    name: "an MPEG program stream",
+    extensions: &["mpg", "mpeg", "vob"],
+    probe: |head| Likeness::plain_if(program_stream::recognise(head)),
+    open: |input, request| Ok(Box::new(Reader::new(input, request.system()))),
+    create: Some(Writable {
+        holds: Holds::ALL,
+        form: Form::Embedded,
+        sink: |target| {
+            Ok(Box::new(Writer {
+                encoder: Encoder::new(target.source.system_or_625()),
+                first: None,
+                out: target.open("lines")?,
+            }))
+        },
+    }),
+};
+
+struct Reader {
+    demuxer: Demuxer,
+    pacer: Pacer,
+    /// Since the last VBI packet.
+    video: Stopwatch,
+    first_video_pts: Option<u64>,
+    /// No VBI packet has had a PTS but 0.
+    is_at_zero: bool,
+}
+
+impl Reader {
+    /// `system` gives the frame rate, until the data tells it.
+    fn new(input: Input, system: System) -> Self {
+        Self {
+            demuxer: Demuxer::new(input),
+            pacer: Pacer::new(system),
+            video: Stopwatch::default(),
+            first_video_pts: None,
+            is_at_zero: true,
+        }
+    }
+
+    /// cx18 writes a PTS of 0 where it has none. That is real only at the start of a stream whose
+    /// video starts there too.
+    fn place(&mut self, pts: Option<u64>, warnings: &mut Warnings) -> u64 {
+        let pts = pts.filter(|&pts| pts != 0 || self.pacer.next_frame == 0);
+        if self.is_at_zero && pts.is_some_and(|pts| pts != 0) {
+            self.is_at_zero = false;
+            if self.first_video_pts.is_some_and(|pts| pts != 0) {
+                self.pacer.last_pts = None;
+            }
+        }
+
+        let vouched = std::mem::take(&mut self.video.ticks);
+        self.pacer.place_each(pts, vouched, warnings)
+    }
+}
+
+impl Source for Reader {
+    fn info(&self) -> Info {
+        Info::of(Holds::ALL)
+    }
+
+    fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
+        let mut frame = Frame::new();
+        let found = self.demuxer.find_map(warnings, |pes, warnings| {
+            if let (true, Some(pts)) = (pes.stream_id == Stream::Video as u8, pes.pts) {
+                self.first_video_pts.get_or_insert(pts);
+                self.video.see(pts);
+            }
+            if pes.stream_id != Stream::Private1 as u8 {
+                return None;
+            }
+
+            let result = ivtv_embed::read(pes.payload, &mut frame);
+            if result.is_err_and(|error| error != ReadError::NotVbi) {
+                let what = "damaged VBI packets, skipped in whole or in part";
+                warnings.add(what, format_args!("byte {}", pes.position));
+            }
+            let usable = result.is_ok() || (result == Err(ReadError::UnknownType) && !pes.suspect);
+            usable.then_some(pes.pts)
+        })?;
+
+        let Some(pts) = found else {
+            return Ok(None);
+        };
+        if let Some((_, service, _)) = frame.iter().next() {
+            self.pacer.system = service.system();
+        }
+        Ok(Some(Timed::sliced(self.place(pts, warnings), frame)))
+    }
+
+    fn lack(&self) -> String {
+        "there is no ivtv VBI data in this file; a card embeds it only if the control \
+                    stream_vbi_format is 1, as `vbi-ctl record` sets it"
+            .into()
+    }
+}
+
+/// Writes what the card's video node would deliver, with its test card for a picture.
+struct Writer {
+    encoder: Encoder,
+    first: Option<u64>,
+    out: Output,
+}
+
+impl Sink for Writer {
+    fn write(&mut self, frame: &Timed) -> Result<()> {
+        let number = frame.number - *self.first.get_or_insert(frame.number);
+        let (data, mut made) = (frame.lines()?, Vec::new());
+        self.out.put(frame.buffer.as_ref().unwrap_or_else(|| {
+            self.encoder
+                .write_frame(number, Some(data), |part| made.extend(part));
+            &made
+        }))?;
+        self.out.count((data.lines() & ivtv_embed::LINES).len())
+    }
+
+    fn finish(&mut self) -> Result<Summary> {
+        self.out.finish()
+    }
+}

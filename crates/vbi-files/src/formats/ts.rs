@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! DVB transport streams, with Teletext, VPS and WSS by EN 300 472 and EN 301 775.
+
+mod demuxer;
+mod ffi;
+mod framing;
+mod tables;
+mod units;
+mod writer;
+
+use self::{
+    demuxer::{Demuxer, Pes},
+    writer::Writer,
+};
+use crate::{
+    loose_lines::{self, LooseLine},
+    pacer::{ticks_between, Pacer},
+    Format, Input, Likeness, Request, Writable,
+};
+use anyhow::Result;
+use std::collections::VecDeque;
+use vbi_codec::{Form, Holds, Info, Source, Timed, Warnings};
+use vbi_core::vbi_fmt::{Frame, Service, System};
+
+const HOLDS: Holds = Holds::only(&[Service::Teletext, Service::Vps, Service::Wss]);
+
+pub static FORMAT: Format = Format {
+    name: ".ts",
+    extensions: &["ts", "trp"],
+    probe,
+    open,
+    create: Some(Writable {
+        holds: HOLDS,
+        form: Form::Sliced,
+        sink: |target| Ok(Box::new(Writer::new(target.open("lines")?, false))),
+    }),
+};
+
+/// The same, with a time before each packet.
+pub static M2TS: Format = Format {
+    name: ".m2ts",
+    extensions: &["m2ts", "mts"],
+    probe,
+    open,
+    create: Some(Writable {
+        holds: HOLDS,
+        form: Form::Sliced,
+        sink: |target| Ok(Box::new(Writer::new(target.open("lines")?, true))),
+    }),
+};
+
+const SYSTEM: System = System::Lines625;
+const FRAME_TICKS: i64 = SYSTEM.frame_ticks() as i64;
+/// The longest pause that is believed of a stream of subtitles alone, with no clock beside it.
+const MAX_PAUSE: i64 = 600 * 90_000;
+/// A stream with this many frames in a row makes no pauses.
+const STEADY_FRAMES: u64 = 25;
+/// No more packets are joined to a frame that has this many lines.
+const MAX_LINES: usize = 64;
+
+fn probe(head: &[u8]) -> Likeness {
+    Likeness::plain_if(framing::recognise(head))
+}
+
+fn open(input: Input, request: &Request) -> Result<Box<dyn Source>> {
+    Ok(Box::new(Reader {
+        demuxer: Demuxer::new(input, request.options.pid),
+
+        pacer: Pacer::new(SYSTEM),
+        ahead: None,
+        lines: VecDeque::new(),
+        clock: None,
+        frames_in_a_row: 0,
+    }))
+}
+
+struct Reader {
+    demuxer: Demuxer,
+
+    pacer: Pacer,
+    /// The packet that starts the next frame.
+    ahead: Option<(Pes, Vec<LooseLine>)>,
+    lines: VecDeque<LooseLine>,
+    /// [`Pes::clock`] of the last frame.
+    clock: Option<i64>,
+    frames_in_a_row: u64,
+}
+
+impl Reader {
+    fn next_packet(&mut self, warnings: &mut Warnings) -> Result<Option<(Pes, Vec<LooseLine>)>> {
+        if self.ahead.is_some() {
+            return Ok(self.ahead.take());
+        }
+        Ok(self.demuxer.next_pes(warnings)?.map(|pes| {
+            let lines = units::decode(&pes.data, pes.position, warnings);
+            (pes, lines)
+        }))
+    }
+
+    /// Whether a packet goes on with the frame of `first`. Some streams have one for each field.
+    fn continues(&self, first: &Pes, next: &Pes, lines: &[LooseLine]) -> bool {
+        let step = first.pts.zip(next.pts).map(|(a, b)| ticks_between(a, b));
+        let ends = self.lines.back().zip(lines.first());
+        let ascends = ends.is_some_and(|(last, next)| last.order() < next.order());
+        let is_close = step.is_none_or(|step| (0..FRAME_TICKS * 3 / 4).contains(&step));
+        self.lines.len() < MAX_LINES && is_close && (ascends || (step == Some(0) && ends.is_none()))
+    }
+
+    fn place(&mut self, pes: &Pes, warnings: &mut Warnings) -> u64 {
+        let vouched = match (std::mem::replace(&mut self.clock, pes.clock), pes.clock) {
+            (before, Some(now)) => now - before.unwrap_or(0),
+            _ if self.frames_in_a_row < STEADY_FRAMES && !pes.follows_loss => MAX_PAUSE,
+            _ => 0,
+        };
+        let expected = self.pacer.next_frame;
+        let number = self.pacer.place(pes.pts, vouched, warnings);
+        self.frames_in_a_row = u64::from(number == expected) * (self.frames_in_a_row + 1);
+        number
+    }
+}
+
+impl Source for Reader {
+    fn info(&self) -> Info {
+        Info::of(HOLDS)
+    }
+
+    fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
+        if !self.lines.is_empty() {
+            let frame = loose_lines::take_frame(&mut self.lines);
+            return Ok(Some(Timed::sliced(
+                self.pacer.place(None, 0, warnings),
+                frame,
+            )));
+        }
+        let Some((first, lines)) = self.next_packet(warnings)? else {
+            return Ok(None);
+        };
+
+        // Subtitles that begin late in a programme keep their time.
+        let silence = first.clock.unwrap_or(0) / FRAME_TICKS;
+        if self.pacer.next_frame == 0 && silence >= STEADY_FRAMES as i64 {
+            self.pacer.next_frame = silence as u64;
+            self.ahead = Some((first, lines));
+            return Ok(Some(Timed::sliced(0, Frame::new())));
+        }
+
+        self.lines.extend(lines);
+        while let Some((next, lines)) = self.next_packet(warnings)? {
+            if !self.continues(&first, &next, &lines) {
+                self.ahead = Some((next, lines));
+                break;
+            }
+            self.lines.extend(lines);
+        }
+        let frame = loose_lines::take_frame(&mut self.lines);
+        Ok(Some(Timed::sliced(self.place(&first, warnings), frame)))
+    }
+
+    fn lack(&self) -> String {
+        self.demuxer.lack()
+    }
+}

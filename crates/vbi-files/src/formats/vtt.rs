@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! WebVTT `.vtt`: cues with HTML's escapes, among blocks of styles and notes.
+
+use super::cues::{self, Dialect};
+use crate::{text, Format, Likeness, Writable};
+use vbi_codec::{subtitles::playout::HOLDS, Form};
+
+pub static FORMAT: Format = Format {
+    name: ".vtt",
+    extensions: &["vtt", "webvtt"],
+    probe: |head| Likeness::plain_if(has_signature(&text::head(head))),
+    open: |input, request| cues::open(input, request, &DIALECT),
+    create: Some(Writable {
+        holds: HOLDS,
+        form: Form::Sliced,
+        sink: |target| cues::create(target, &DIALECT),
+    }),
+};
+
+static DIALECT: Dialect = Dialect {
+    header: "WEBVTT\n\n",
+    decimal_mark: '.',
+    has_other_blocks: true,
+    has_ssa_codes: false,
+    is_tag: |name| !name.is_empty(),
+    escape: |text| html_escape::encode_text(text).into(),
+};
+
+pub(super) fn has_signature(head: &str) -> bool {
+    let signature = DIALECT.header.trim();
+    let start = head.trim_start().get(..signature.len());
+    start.is_some_and(|start| start.eq_ignore_ascii_case(signature))
+}

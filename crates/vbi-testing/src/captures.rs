@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Raw captures of real drivers' geometries, drawn by libzvbi and not by the card.
+
+use crate::{
+    packets::{self, Packet, CAPTION, TELETEXT},
+    slicer::{BTTV_525, BTTV_625, RAW_525, RAW_625},
+    zvbi_ffi::simulate,
+};
+use vbi_codec::zvbi::Sliced;
+use vbi_core::{
+    board::coding::{hamming, odd_parity},
+    vbi_fmt::packet,
+};
+use vbi_sys::{v4l2::v4l2_vbi_format as VbiFormat, zvbi::vbi_sliced};
+
+/// A name for `--geometry`, and what the kernel's driver says of it.
+#[derive(Clone, Copy)]
+pub struct Sampler(pub &'static str, pub VbiFormat);
+
+const fn wide(sampling_rate: u32, offset: u32, start: [i32; 2], count: u32) -> VbiFormat {
+    VbiFormat {
+        sampling_rate,
+        offset,
+        samples_per_line: 2048,
+        start,
+        count: [count; 2],
+        ..RAW_625
+    }
+}
+
+impl Sampler {
+    pub const BTTV_PAL: Self = Self("bttv-pal", BTTV_625);
+    pub const BTTV_NTSC: Self = Self("bttv-ntsc", BTTV_525);
+    pub const NATIVE_PAL: Self = Self("native-pal", RAW_625);
+    pub const NATIVE_NTSC: Self = Self("native-ntsc", RAW_525);
+    pub const SAA7134_PAL: Self = Self("saa7134-pal", wide(27_000_000, 256, [7, 319], 17));
+    pub const SAA7134_NTSC: Self = Self("saa7134-ntsc", wide(27_000_000, 256, [10, 273], 12));
+
+    pub const ALL: [Self; 8] = [
+        Self::BTTV_PAL,
+        Self::BTTV_NTSC,
+        Self("bttv-pal-nc", wide(28_636_363, 244, [7, 320], 16)),
+        Self("bttv-pal-60", wide(35_468_950, 244, [10, 273], 16)),
+        Self::NATIVE_PAL,
+        Self::NATIVE_NTSC,
+        Self::SAA7134_PAL,
+        Self::SAA7134_NTSC,
+    ];
+
+    pub fn has_625_lines(self) -> bool {
+        self.1.start[1] > 300
+    }
+
+    pub fn frame_size(self) -> usize {
+        ((self.1.count[0] + self.1.count[1]) * self.1.samples_per_line) as usize
+    }
+
+    /// Frames with rows of text on four lines, or with letters on both caption lines.
+    pub fn data(self, frames: usize) -> Vec<Vec<Packet>> {
+        let mut rng = fastrand::Rng::with_seed(7);
+        let mut letters = |count| Vec::from_iter((0..count).map(|_| odd_parity(rng.u8(65..91))));
+        let mut frame = || match self.has_625_lines() {
+            true => Vec::from([(0, 7), (0, 22), (1, 7), (1, 22)].map(|(field, line)| {
+                let row = [vec![hamming(9), hamming(1)], letters(40)].concat();
+                Packet::new(TELETEXT, field, line, &row)
+            })),
+            false => Vec::from([0, 1].map(|field| Packet::new(CAPTION, field, 21, &letters(2)))),
+        };
+        (0..frames).map(|_| frame()).collect()
+    }
+
+    pub fn capture(self, frames: &[Vec<Packet>], noise: u32) -> Vec<u8> {
+        let scanning = if self.has_625_lines() { 625 } else { 525 };
+        let draw = |frame: &Vec<Packet>| {
+            let bytes = packets::to_bytes(frame);
+            let lines = packet::Packet::all(&bytes).filter_map(|one| Sliced::from_packet(&one));
+            let lines = lines.map(|Sliced { id, line, data }| vbi_sliced { id, line, data });
+            simulate(&self.1, scanning, &Vec::from_iter(lines), noise)
+        };
+        frames.iter().flat_map(draw).collect()
+    }
+}
