@@ -2,9 +2,10 @@
 
 //! A capture node as a source of frames.
 
-use super::{
+use crate::{
+    node::Node,
+    stream::{Captured, Stream},
     v4l2::{VBI_CAPTURE, VIDEO_CAPTURE},
-    Captured, Node, Stream,
 };
 use anyhow::{Context, Result};
 use memchr::memmem;

@@ -2,9 +2,13 @@
 
 //! Changes to a card that are taken back unless they are kept.
 
-use super::{
+use crate::{
+    card::Card,
+    controls::ControlInfo,
+    frequency::Frequency,
+    node::Node,
     v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE, VBI_OUTPUT},
-    Card, ControlInfo, Frequency, Node, VideoFormat,
+    video::VideoFormat,
 };
 use anyhow::{Context, Result};
 use vbi_codec::raw::Geometry;

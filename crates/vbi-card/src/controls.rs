@@ -2,7 +2,7 @@
 
 //! A node's controls, by the names that `v4l2-ctl` gives them.
 
-use super::{v4l2, Card, Node};
+use crate::{card::Card, node::Node, v4l2};
 use anyhow::{bail, ensure, Context, Result};
 use std::{collections::BTreeMap, io, iter, os::fd::AsFd};
 use vbi_sys::v4l2::*;

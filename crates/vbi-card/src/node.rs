@@ -2,8 +2,10 @@
 
 //! An open node.
 
-use super::describe;
-use super::v4l2::{self, Format, Request};
+use crate::{
+    services::describe,
+    v4l2::{self, Format, Request},
+};
 use anyhow::{ensure, Context, Result};
 use std::{
     fs::File,

@@ -2,9 +2,9 @@
 
 //! The geometry of a node's raw frames. `kind` is a raw buffer type.
 
-use super::{
+use crate::{
+    node::Node,
     v4l2::{Format, Request},
-    Node,
 };
 use anyhow::{ensure, Context, Result};
 use vbi_codec::raw::Geometry;

@@ -2,7 +2,7 @@
 
 //! Getting a node and its buffers, where other programs may want them too.
 
-use super::{v4l2, Card, Changes, Controls, Node, Stream};
+use crate::{card::Card, changes::Changes, controls::Controls, node::Node, stream::Stream, v4l2};
 use anyhow::{bail, ensure, Context, Result};
 use std::{
     io, thread,

@@ -2,9 +2,9 @@
 
 //! Streaming through mapped buffers.
 
-use super::{
+use crate::{
+    node::Node,
     v4l2::{self, Buffer, Mapping},
-    Node,
 };
 use rustix::{
     event::{poll, PollFd, PollFlags, Timespec},

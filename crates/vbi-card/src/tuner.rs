@@ -2,8 +2,7 @@
 
 //! A capture node's tuner.
 
-use super::{v4l2, Node};
-use crate::frequency::Frequency;
+use crate::{frequency::Frequency, node::Node, v4l2};
 use anyhow::{Context, Result};
 use std::ops::RangeInclusive;
 use vbi_sys::v4l2::{v4l2_frequency, V4L2_TUNER_ANALOG_TV};

@@ -2,9 +2,9 @@
 
 //! The format of the video node.
 
-use super::{
+use crate::{
+    node::Node,
     v4l2::{Format, Request, VIDEO_CAPTURE},
-    Node,
 };
 use anyhow::{Context, Result};
 use vbi_sys::v4l2::v4l2_pix_format;

@@ -14,7 +14,7 @@ use crate::{
         xds::Xds,
     },
     screen::Style,
-    Selection,
+    selection::Selection,
 };
 use anyhow::{Context, Result};
 use vbi_core::vbi_fmt::{Frame, System};

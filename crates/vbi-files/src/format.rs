@@ -2,8 +2,12 @@
 
 //! What a format's row says.
 
-use crate::{output::Output, Input, Request, WriteOptions};
-use anyhow::{ensure, Result};
+use crate::{
+    input::Input,
+    options::{Request, WriteOptions},
+    output::Output,
+};
+use anyhow::Result;
 use std::path::Path;
 use vbi_codec::{Form, Holds, Info, Sink, Source, Stop};
 
@@ -66,20 +70,6 @@ pub struct Target<'a> {
 }
 
 impl Target<'_> {
-    /// Until the sink is finished, a file that had the name stays as it was.
-    pub fn create(&self) -> Result<Box<dyn Sink>> {
-        let name = self.name();
-        ensure!(
-            self.options.geometry.is_none() || self.format.form == Form::Raw,
-            "{name}: --geometry goes with a .vbi file"
-        );
-        ensure!(
-            self.options.field2.is_none() || self.format.holds.has_one_field,
-            "{name}: --field2 goes with an .scc file"
-        );
-        (self.format.sink)(self)
-    }
-
     pub(crate) fn name(&self) -> String {
         self.path.display().to_string()
     }

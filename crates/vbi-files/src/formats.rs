@@ -18,12 +18,14 @@ mod zvbi_stream;
 pub(crate) use self::tti::open_folder;
 
 use crate::{
-    format::extension, is_standard_stream, text, Format, Likeness, ReadOptions, Writable,
-    WriteOptions,
+    format::{extension, Format, Likeness, Target, Writable},
+    options::{ReadOptions, WriteOptions},
+    pipe::is_standard_stream,
+    text,
 };
-use anyhow::{bail, Result};
+use anyhow::{bail, ensure, Result};
 use std::path::Path;
-use vbi_codec::text::either;
+use vbi_codec::{text::either, Form, Sink};
 use vbi_core::vbi_fmt::Service;
 
 /// Every format. Content is tried in this order, so those with a signature come first.
@@ -123,4 +125,24 @@ pub(crate) fn unknown() -> String {
         "this is not {}",
         either(ALL.iter().rev().map(|format| format.name))
     )
+}
+
+impl Target<'_> {
+    /// Until the sink is finished, a file that had the name stays as it was.
+    pub fn create(&self) -> Result<Box<dyn Sink>> {
+        let name = self.name();
+        ensure!(
+            self.options.geometry.is_none() || self.format.form == Form::Raw,
+            "{name}: --geometry goes with a .vbi file"
+        );
+        ensure!(
+            self.options.field2.is_none() || self.format.holds.has_one_field,
+            "{name}: --field2 goes with an .scc file"
+        );
+        if let Some(path) = &self.options.field2 {
+            let is_alike = by_name(path).is_none_or(|other| other.is_named(self.path));
+            ensure!(is_alike, "{}: --field2 needs an .scc file", path.display());
+        }
+        (self.format.sink)(self)
+    }
 }

@@ -3,8 +3,11 @@
 //! A file of any format as a source of frames, examined before anything is done with it.
 
 use crate::{
-    input::Progress, is_standard_stream, origin::Origin, survey::Survey, Demand, ReadOptions,
-    Request,
+    input::Progress,
+    options::{Demand, ReadOptions, Request},
+    origin::Origin,
+    pipe::is_standard_stream,
+    survey::Survey,
 };
 use anyhow::{ensure, Context, Result};
 use std::path::Path;

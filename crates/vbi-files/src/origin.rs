@@ -3,11 +3,11 @@
 //! Where an input comes from, and which format it has.
 
 use crate::{
+    format::Format,
     formats,
-    input::{Progress, HEAD_SIZE},
-    is_standard_stream,
-    pipe::{self, Pipe},
-    Format, Input, Request,
+    input::{Input, Progress, HEAD_SIZE},
+    options::Request,
+    pipe::{self, is_standard_stream, Pipe},
 };
 use anyhow::{ensure, Context, Result};
 use std::{

@@ -2,7 +2,7 @@
 
 //! Every Teletext subpage as text and as a picture.
 
-use crate::save;
+use crate::destination::save;
 use anyhow::{ensure, Context, Result};
 use std::{
     collections::BTreeSet,

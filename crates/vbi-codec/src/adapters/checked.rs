@@ -2,7 +2,10 @@
 
 //! Refusing a stream that is empty, or that has faults.
 
-use crate::{Info, Source, Timed, Warnings};
+use crate::{
+    stream::{Info, Source, Timed},
+    warnings::Warnings,
+};
 use anyhow::{bail, Result};
 
 pub struct Checked<S> {

@@ -2,7 +2,11 @@
 
 //! Taking the second field's captions from another stream.
 
-use crate::{line21::pair, Info, Source, Timed, Warnings};
+use crate::{
+    line21::pair,
+    stream::{Info, Source, Timed},
+    warnings::Warnings,
+};
 use anyhow::{Context, Result};
 use vbi_core::vbi_fmt::{Field, Frame, Line, LineSet, Service};
 

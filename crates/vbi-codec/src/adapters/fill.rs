@@ -2,7 +2,12 @@
 
 //! Every frame of a stream, as it would be broadcast.
 
-use crate::{line21::FILLER, time::Clock, Content, Info, Source, Timed, Warnings};
+use crate::{
+    line21::FILLER,
+    stream::{Content, Info, Source, Timed},
+    time::Clock,
+    warnings::Warnings,
+};
 use anyhow::{bail, Result};
 use vbi_core::vbi_fmt::{Field, Frame, Line, LineSet, Service};
 

@@ -2,7 +2,11 @@
 
 //! Samples from data, or from other samples.
 
-use crate::{raw::Geometry, Content, Info, Source, Timed, Warnings};
+use crate::{
+    raw::Geometry,
+    stream::{Content, Info, Source, Timed},
+    warnings::Warnings,
+};
 use anyhow::Result;
 
 /// Draws sliced frames in a geometry, and resamples raw ones to it.

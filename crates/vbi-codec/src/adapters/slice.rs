@@ -2,7 +2,11 @@
 
 //! Data from samples.
 
-use crate::{raw::Slicer, Content, Info, Source, Timed, Warnings};
+use crate::{
+    raw::Slicer,
+    stream::{Content, Info, Source, Timed},
+    warnings::Warnings,
+};
 use anyhow::Result;
 use vbi_core::vbi_fmt::Frame;
 

@@ -2,7 +2,10 @@
 
 //! Cutting and moving a stream in time.
 
-use crate::{Info, Source, Timed, Warnings};
+use crate::{
+    stream::{Info, Source, Timed},
+    warnings::Warnings,
+};
 use anyhow::Result;
 
 /// Leaves out the frames before the one that is numbered `first`.

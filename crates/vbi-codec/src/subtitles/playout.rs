@@ -10,7 +10,11 @@ use super::{
     timeline::Timeline,
     Cue,
 };
-use crate::{text::substitute, Holds, Info, Source, Timed, Warnings};
+use crate::{
+    stream::{Holds, Info, Source, Timed},
+    text::substitute,
+    warnings::Warnings,
+};
 use anyhow::Result;
 use std::ops::Range;
 use vbi_core::vbi_fmt::{Frame, LineSet, Service, System};

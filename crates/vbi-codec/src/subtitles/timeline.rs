@@ -3,7 +3,7 @@
 //! Cues, which may overlap and come out of order, as one screenful after another.
 
 use super::Cue;
-use crate::Warnings;
+use crate::warnings::Warnings;
 use std::{collections::BTreeMap, ops::Range};
 
 /// How many cues are read ahead to put them in order.

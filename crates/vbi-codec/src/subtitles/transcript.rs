@@ -6,12 +6,12 @@ use super::{milliseconds_at, Cue};
 use crate::{
     line21::captions::Captions,
     screen::Screen,
+    selection::Selection,
     teletext::{
         assembler::{Assembler, Transmission},
         is_decimal, Header,
     },
     zvbi::Decoder,
-    Selection,
 };
 use anyhow::{ensure, Result};
 use std::{collections::BTreeSet, mem};

@@ -4,7 +4,7 @@
 
 use super::{address, check_word, is_decimal, line_time, magazine, nibble};
 use super::{Header, ERASE_TIME, LINK_ROW};
-use crate::Timed;
+use crate::stream::Timed;
 use chrono::{DateTime, Local, TimeDelta};
 use std::{
     cmp::Reverse,

@@ -4,13 +4,13 @@
 
 use crate::{
     screen::Screen,
+    selection::Selection,
     teletext::{
         address,
         assembler::{Assembler, Transmission},
         is_decimal, magazine, magazine_from_bits, nibble, Header,
     },
     zvbi::{Decoder, Page},
-    Selection,
 };
 use anyhow::Result;
 use std::collections::BTreeSet;

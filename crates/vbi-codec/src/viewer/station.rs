@@ -3,7 +3,10 @@
 //! Who is sending.
 
 use super::signals::Signals;
-use crate::{line21::xds::Xds, Sink, Timed};
+use crate::{
+    line21::xds::Xds,
+    stream::{Sink, Timed},
+};
 use anyhow::Result;
 
 /// About five seconds: XDS names a network every few.

@@ -6,7 +6,7 @@ mod markup;
 mod parser;
 
 pub(super) use self::parser::is_timing;
-use crate::{output::Output, Input, Request, Target};
+use crate::{format::Target, input::Input, options::Request, output::Output};
 use anyhow::{anyhow, Context, Result};
 use vbi_codec::{
     subtitles::{playout::Playout, transcript::Transcript, Cue},

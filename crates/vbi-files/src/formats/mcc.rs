@@ -3,9 +3,10 @@
 //! MacCaption `.mcc`: lines of a timecode and an ancillary data packet (SMPTE 334), in hexadecimal.
 
 use crate::{
+    format::{Format, Likeness, Writable},
+    input::Input,
     output::Output,
     text::{self, Lines},
-    Format, Input, Likeness, Writable,
 };
 use anyhow::{ensure, Context, Result};
 use cdp_types::{

@@ -6,9 +6,10 @@ mod program_stream;
 
 use self::program_stream::Demuxer;
 use crate::{
+    format::{Format, Likeness, Writable},
+    input::Input,
     output::Output,
     pacer::{Pacer, Stopwatch},
-    Format, Input, Likeness, Writable,
 };
 use anyhow::Result;
 use vbi_codec::{Form, Holds, Info, Sink, Source, Summary, Timed, Warnings};

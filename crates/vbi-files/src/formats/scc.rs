@@ -6,7 +6,11 @@ mod reader;
 mod writer;
 
 use self::{reader::Reader, writer::Writer};
-use crate::{output::Output, text, Format, Likeness, Target, Writable};
+use crate::{
+    format::{Format, Likeness, Target, Writable},
+    output::Output,
+    text,
+};
 use anyhow::{ensure, Result};
 use vbi_codec::{time::Timecode, Form, Holds, Sink};
 use vbi_core::vbi_fmt::Service;
@@ -52,12 +56,6 @@ fn create(target: &Target<'_>) -> Result<Box<dyn Sink>> {
 
     let mut outputs: Vec<Output> = vec![target.open(UNIT)?];
     if let Some(path) = &target.options.field2 {
-        let is_foreign = super::by_name(path).is_some() && !FORMAT.is_named(path);
-        ensure!(
-            !is_foreign,
-            "{}: --field2 needs an .scc file",
-            path.display()
-        );
         outputs.push(
             Target {
                 path,

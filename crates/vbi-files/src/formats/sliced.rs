@@ -9,7 +9,11 @@
 //! - ivtv and cx18 write only the lines with data, or one packet of zeros if there are none.
 //! - vivid fills each frame up to 36 packets with zeros.
 
-use crate::{output::Output, Format, Input, Likeness, Writable};
+use crate::{
+    format::{Format, Likeness, Writable},
+    input::Input,
+    output::Output,
+};
 use anyhow::{ensure, Context, Result};
 use std::io::BufRead;
 use vbi_codec::{

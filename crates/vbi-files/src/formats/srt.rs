@@ -3,7 +3,10 @@
 //! SubRip `.srt`: numbered cues, with a few of HTML's tags.
 
 use super::cues::{self, Dialect, WORD_JOINER};
-use crate::{text, Format, Likeness, Writable};
+use crate::{
+    format::{Format, Likeness, Writable},
+    text,
+};
 use vbi_codec::{subtitles::playout::HOLDS, Form};
 
 pub static FORMAT: Format = Format {

@@ -2,7 +2,11 @@
 
 //! `.t42`: Teletext packets of 42 bytes, with no timing.
 
-use crate::{output::Output, Format, Input, Likeness, Writable};
+use crate::{
+    format::{Format, Likeness, Writable},
+    input::Input,
+    output::Output,
+};
 use anyhow::Result;
 use std::{io::BufRead, time::Duration};
 use vbi_codec::{Form, Holds, Info, Sink, Source, Summary, Timed, Warnings};

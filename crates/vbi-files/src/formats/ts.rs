@@ -14,9 +14,11 @@ use self::{
     writer::Writer,
 };
 use crate::{
+    format::{Format, Likeness, Writable},
+    input::Input,
     loose_lines::{self, LooseLine},
+    options::Request,
     pacer::{ticks_between, Pacer},
-    Format, Input, Likeness, Request, Writable,
 };
 use anyhow::Result;
 use std::collections::VecDeque;

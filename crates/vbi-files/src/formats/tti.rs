@@ -5,7 +5,12 @@
 mod draft;
 mod parser;
 
-use crate::{text, Format, Input, Likeness, Request};
+use crate::{
+    format::{Format, Likeness},
+    input::Input,
+    options::Request,
+    text,
+};
 use anyhow::{ensure, Context, Result};
 use std::{
     collections::{BTreeMap, BTreeSet},

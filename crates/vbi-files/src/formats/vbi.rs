@@ -7,7 +7,11 @@ mod recognition;
 
 use self::{likeness::is_waveform, recognition::Evidence};
 use crate::{
-    output::Output, pacer::MISSING_FRAMES, Format, Input, Likeness, Request, Target, Writable,
+    format::{Format, Likeness, Target, Writable},
+    input::Input,
+    options::Request,
+    output::Output,
+    pacer::MISSING_FRAMES,
 };
 use anyhow::{bail, ensure, Context, Result};
 use std::io::BufRead;

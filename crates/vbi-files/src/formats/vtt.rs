@@ -3,7 +3,10 @@
 //! WebVTT `.vtt`: cues with HTML's escapes, among blocks of styles and notes.
 
 use super::cues::{self, Dialect};
-use crate::{text, Format, Likeness, Writable};
+use crate::{
+    format::{Format, Likeness, Writable},
+    text,
+};
 use vbi_codec::{subtitles::playout::HOLDS, Form};
 
 pub static FORMAT: Format = Format {

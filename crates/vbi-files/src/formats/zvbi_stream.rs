@@ -6,9 +6,10 @@
 //! its lines. A line is a byte for its service, its ITU-R number in two bytes, and its data.
 
 use crate::{
+    format::{Format, Likeness},
+    input::Input,
     loose_lines::{self, LooseLine},
     pacer::Pacer,
-    Format, Input, Likeness,
 };
 use anyhow::Result;
 use std::{

@@ -3,7 +3,7 @@
 //! Reading cues. A line of times starts one, whatever numbers and blank lines are around it.
 
 use super::{markup, Dialect};
-use crate::{text::Lines, Input, ReadOptions};
+use crate::{input::Input, options::ReadOptions, text::Lines};
 use anyhow::Result;
 use std::{mem, ops::Range};
 use vbi_codec::{

@@ -2,7 +2,7 @@
 
 //! Splitting an MPEG program stream into PES packets, through any damage.
 
-use crate::Input;
+use crate::input::Input;
 use memchr::memmem;
 use std::io::{self, BufRead};
 use vbi_codec::Warnings;

@@ -3,7 +3,7 @@
 //! Reading `.scc`, whatever a person or a program has made of it.
 
 use super::{pair, HEADER, HOLDS};
-use crate::{text::Lines, Input, ReadOptions};
+use crate::{input::Input, options::ReadOptions, text::Lines};
 use anyhow::Result;
 use std::collections::VecDeque;
 use vbi_codec::{

@@ -6,7 +6,7 @@
 //! none is lost to waiting for the tables.
 
 use super::{framing::Framing, tables::Tables, units};
-use crate::{pacer::Stopwatch, Input};
+use crate::{input::Input, pacer::Stopwatch};
 use anyhow::Result;
 use mpeg2ts_reader::{
     packet::Packet,

@@ -2,7 +2,7 @@
 
 //! Finding the packets of a transport stream, wherever it was cut.
 
-use crate::Input;
+use crate::input::Input;
 use mpeg2ts_reader::packet::Packet;
 use std::io::{self, BufRead};
 use vbi_codec::Warnings;

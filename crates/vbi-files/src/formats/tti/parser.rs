@@ -3,7 +3,7 @@
 //! The lines of a `.tti` file: two letters, and values after commas.
 
 use super::draft::{Draft, Settings, TRANSMIT};
-use crate::{text::Lines, Input, ReadOptions};
+use crate::{input::Input, options::ReadOptions, text::Lines};
 use anyhow::Result;
 use std::{fmt::Display, mem, ops::RangeInclusive};
 use unicode_normalization::UnicodeNormalization;
