@@ -31,6 +31,7 @@
 //! ```
 
 pub mod adapters;
+pub mod language;
 pub mod line21;
 pub mod placement;
 pub mod raw;

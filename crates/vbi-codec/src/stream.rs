@@ -2,7 +2,7 @@
 
 //! Frames, where they come from and where they go.
 
-use crate::{raw::Geometry, time::Rate, warnings::Warnings};
+use crate::{language::Languages, raw::Geometry, time::Rate, warnings::Warnings};
 use anyhow::{bail, Result};
 use vbi_core::vbi_fmt::{Frame, Service, System};
 
@@ -95,6 +95,8 @@ pub struct Info {
     pub geometry: Option<&'static Geometry>,
     /// How it counts its timecodes, if it has any. Known after the first frame.
     pub rate: Option<Rate>,
+    /// Those of its Teletext pages, as far as the stream or the user names them.
+    pub languages: Languages,
     /// If not, its packets only fill the lines that they were given.
     pub is_timed: bool,
     /// It is quick to read through, so its mistakes can be told before anything is done with it.
@@ -109,6 +111,7 @@ impl Info {
             system: holds.system(),
             geometry: None,
             rate: None,
+            languages: Languages::default(),
             is_timed: true,
             is_light: false,
         }

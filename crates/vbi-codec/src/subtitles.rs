@@ -5,6 +5,7 @@
 mod encoder;
 mod layout;
 mod page;
+mod page_reader;
 pub mod playout;
 mod pop_on;
 mod timeline;

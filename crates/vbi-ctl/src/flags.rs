@@ -9,8 +9,10 @@ use clap::{
 use encoding_rs::Encoding;
 use std::path::PathBuf;
 use vbi_codec::{
+    language::Language,
     raw::Choice,
     time::{Rate, Time},
+    Selection,
 };
 use vbi_files::{ReadOptions, WriteOptions};
 
@@ -45,6 +47,10 @@ pub struct ReadFlags {
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = geometry_parser())]
     geometry: Option<Choice>,
 
+    /// The language of Teletext pages that do not name their character set, as a code of ISO 639
+    #[arg(long, value_name = "CODE")]
+    language: Option<Language>,
+
     /// Refuse a file in which anything must be skipped or mended
     #[arg(long)]
     strict: bool,
@@ -64,6 +70,8 @@ impl ReadFlags {
             rate: self.rate,
             encoding: self.encoding,
             geometry: self.geometry,
+            page: None,
+            language: self.language,
             strict: self.strict,
             exact: self.exact,
         }
@@ -83,7 +91,11 @@ pub struct WriteFlags {
     /// The Teletext page or caption channel for .srt and .vtt, such as 888 or cc1
     /// [default: the first with subtitles]
     #[arg(long)]
-    page: Option<String>,
+    page: Option<Selection>,
+
+    /// The language of Teletext pages that do not name their character set, as a code of ISO 639
+    #[arg(long, value_name = "CODE")]
+    language: Option<Language>,
 
     /// Keep long runs of 8080 in an .scc file
     #[arg(long)]
@@ -99,7 +111,8 @@ impl WriteFlags {
         WriteOptions {
             start: self.start,
             field2: self.field2.clone(),
-            page: self.page.clone(),
+            page: self.page,
+            language: self.language,
             exact: self.exact,
             geometry: self.geometry,
         }

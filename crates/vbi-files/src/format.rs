@@ -3,6 +3,7 @@
 //! What a format's row says.
 
 use crate::{
+    flag::Flag,
     input::Input,
     options::{Request, WriteOptions},
     output::Output,
@@ -35,6 +36,8 @@ pub struct Format {
     pub extensions: &'static [&'static str],
     pub probe: fn(&[u8]) -> Likeness,
     pub open: fn(Input, &Request) -> Result<Box<dyn Source>>,
+    /// The flags that its reader obeys.
+    pub obeys: &'static [Flag],
     pub create: Option<Writable>,
 }
 
@@ -53,6 +56,7 @@ pub(crate) fn extension(path: &Path) -> Option<String> {
 pub struct Writable {
     pub holds: Holds,
     pub form: Form,
+    pub obeys: &'static [Flag],
     pub(crate) sink: fn(&Target<'_>) -> Result<Box<dyn Sink>>,
 }
 

@@ -90,6 +90,7 @@ impl InputFile {
 
         // Finding the geometry takes long, and from a pipe it could come out differently.
         request.options.geometry = info.geometry.map(Into::into).or(request.options.geometry);
+        info.languages.given = request.options.language;
         info.geometry.take_if(|_| request.demand.form != Form::Raw);
         Ok(Self {
             origin,

@@ -27,6 +27,7 @@
 //! ```
 
 mod destination;
+mod flag;
 mod format;
 pub mod formats;
 mod input;
@@ -43,6 +44,7 @@ pub mod text;
 
 pub use self::{
     destination::{is_same_file, save},
+    flag::Flag,
     format::{Format, Likeness, Target, Writable},
     input::{Input, Progress},
     input_file::InputFile,

@@ -6,10 +6,11 @@ use encoding_rs::Encoding;
 use std::path::PathBuf;
 use vbi_codec::{
     adapters::Shift,
+    language::Language,
     raw::Choice,
     teletext::carousel::Pace,
     time::{Rate, Time},
-    Form, Holds, Info, Source,
+    Form, Holds, Info, Selection, Source,
 };
 use vbi_core::vbi_fmt::{Field, LineSet, System};
 
@@ -29,6 +30,10 @@ pub struct ReadOptions {
     pub encoding: Option<&'static Encoding>,
     /// How raw frames were sampled.
     pub geometry: Option<Choice>,
+    /// The Teletext page or caption channel that cues are sent on.
+    pub page: Option<Selection>,
+    /// That of the text, where the file does not say.
+    pub language: Option<Language>,
     /// Refuses a file in which anything must be skipped or mended.
     pub strict: bool,
     /// Adds no filler between captions.
@@ -105,7 +110,9 @@ pub struct WriteOptions {
     /// A file for the second field's captions.
     pub field2: Option<PathBuf>,
     /// The Teletext page or caption channel that cues are taken from.
-    pub page: Option<String>,
+    pub page: Option<Selection>,
+    /// That of the text, where the frames do not say.
+    pub language: Option<Language>,
     /// Keeps long runs of filler.
     pub exact: bool,
     /// How to sample raw frames.

@@ -37,7 +37,7 @@ pub struct Extract {
     /// The Teletext page or caption channel for .srt and .vtt, such as 888 or cc1
     /// [default: the first with subtitles]
     #[arg(long)]
-    page: Option<String>,
+    page: Option<Selection>,
 
     /// Show concealed text in the pages of a folder
     #[arg(long)]
@@ -61,7 +61,8 @@ pub fn extract(options: &Extract) -> Result<()> {
     let writing = WriteOptions {
         start: reading.start.take(),
         field2: reading.field2.take_if(|_| format.holds.has_one_field),
-        page: options.page.clone(),
+        page: options.page,
+        language: reading.language,
         exact: reading.exact,
         geometry: reading.geometry.filter(|_| format.form == Form::Raw),
     };
@@ -75,9 +76,8 @@ pub fn extract(options: &Extract) -> Result<()> {
     }
 
     let mut demand = Demand::of(format.holds, format.form);
-    let page = options.page.as_deref().and_then(|page| page.parse().ok());
     demand.system = (demand.system)
-        .or(page.map(|page: Selection| page.service().system()))
+        .or(options.page.map(|page| page.service().system()))
         .or(reading.geometry.and_then(Choice::system));
 
     let (input, interruption) = options.examine(&reading, demand)?;

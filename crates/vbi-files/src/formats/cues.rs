@@ -7,7 +7,7 @@ mod parser;
 
 pub(super) use self::parser::is_timing;
 use crate::{format::Target, input::Input, options::Request, output::Output};
-use anyhow::{anyhow, Context, Result};
+use anyhow::{Context, Result};
 use vbi_codec::{
     subtitles::{playout::Playout, transcript::Transcript, Cue},
     Sink, Source, Summary, Timed,
@@ -43,8 +43,7 @@ pub(super) fn open(
 }
 
 pub(super) fn create(target: &Target<'_>, dialect: &'static Dialect) -> Result<Box<dyn Sink>> {
-    let source = target.options.page.as_deref().map(str::parse).transpose();
-    let source = source.map_err(|cause| anyhow!("{}: --page: {cause}", target.name()))?;
+    let source = target.options.page;
     Ok(Box::new(CueWriter {
         dialect,
         transcript: Transcript::new(source).context(target.name())?,

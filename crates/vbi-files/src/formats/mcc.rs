@@ -3,6 +3,7 @@
 //! MacCaption `.mcc`: lines of a timecode and an ancillary data packet (SMPTE 334), in hexadecimal.
 
 use crate::{
+    flag::Flag,
     format::{Format, Likeness, Writable},
     input::Input,
     output::Output,
@@ -37,9 +38,11 @@ pub static FORMAT: Format = Format {
             },
         }))
     },
+    obeys: &[Flag::Encoding, Flag::Rate, Flag::Exact],
     create: Some(Writable {
         holds: HOLDS,
         form: Form::Sliced,
+        obeys: &[Flag::Start],
         sink: |target| {
             Ok(Box::new(Writer {
                 cdp: CDPWriter::new(),

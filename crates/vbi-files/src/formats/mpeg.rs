@@ -24,9 +24,11 @@ pub static FORMAT: Format = Format {
     extensions: &["mpg", "mpeg", "vob"],
     probe: |head| Likeness::plain_if(program_stream::recognise(head)),
     open: |input, request| Ok(Box::new(Reader::new(input, request.system()))),
+    obeys: &[],
     create: Some(Writable {
         holds: Holds::ALL,
         form: Form::Embedded,
+        obeys: &[],
         sink: |target| {
             Ok(Box::new(Writer {
                 encoder: Encoder::new(target.source.system_or_625()),

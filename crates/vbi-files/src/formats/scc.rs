@@ -7,6 +7,7 @@ mod writer;
 
 use self::{reader::Reader, writer::Writer};
 use crate::{
+    flag::Flag,
     format::{Format, Likeness, Target, Writable},
     output::Output,
     text,
@@ -20,9 +21,11 @@ pub static FORMAT: Format = Format {
     extensions: &["scc"],
     probe: |head| Likeness::plain_if(recognise(head)),
     open: |input, request| Ok(Box::new(Reader::new(input, &request.options))),
+    obeys: &[Flag::Encoding, Flag::Rate, Flag::Exact],
     create: Some(Writable {
         holds: HOLDS,
         form: Form::Sliced,
+        obeys: &[Flag::Exact, Flag::Field2, Flag::Start],
         sink: create,
     }),
 };

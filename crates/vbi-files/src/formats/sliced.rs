@@ -29,12 +29,14 @@ pub static FORMAT: Format = Format {
     extensions: &["sliced"],
     probe: |head| Likeness::plain_if(recognise(head)),
     open: |input, _| Ok(Box::new(Reader::new(input))),
+    obeys: &[],
     create: Some(WRITABLE),
 };
 
 pub const WRITABLE: Writable = Writable {
     holds: Holds::ALL,
     form: Form::Sliced,
+    obeys: &[],
     sink: |target| {
         Ok(Box::new(Writer {
             lines: ServiceLines::usual(target.source.system_or_625()).lines(),

@@ -3,6 +3,7 @@
 //! `.t42`: Teletext packets of 42 bytes, with no timing.
 
 use crate::{
+    flag::Flag,
     format::{Format, Likeness, Writable},
     input::Input,
     output::Output,
@@ -20,12 +21,14 @@ pub static FORMAT: Format = Format {
     extensions: &["t42"],
     probe: |head| Likeness::plain_if(Shape::find(head, Shape::PLAIN).is_some()),
     open: |input, request| Ok(Box::new(Reader::new(input, request.packet_lines()))),
+    obeys: &[Flag::Lines],
     create: Some(WRITABLE),
 };
 
 pub const WRITABLE: Writable = Writable {
     holds: Holds::only(&[Service::Teletext]),
     form: Form::Sliced,
+    obeys: &[],
     sink: |target| Ok(Box::new(Writer(target.open("lines of Teletext")?))),
 };
 

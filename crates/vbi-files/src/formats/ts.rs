@@ -14,6 +14,7 @@ use self::{
     writer::Writer,
 };
 use crate::{
+    flag::Flag,
     format::{Format, Likeness, Writable},
     input::Input,
     loose_lines::{self, LooseLine},
@@ -32,9 +33,11 @@ pub static FORMAT: Format = Format {
     extensions: &["ts", "trp"],
     probe,
     open,
+    obeys: &[Flag::Pid],
     create: Some(Writable {
         holds: HOLDS,
         form: Form::Sliced,
+        obeys: &[Flag::Language],
         sink: |target| Ok(Box::new(Writer::new(target.open("lines")?, false))),
     }),
 };
@@ -45,9 +48,11 @@ pub static M2TS: Format = Format {
     extensions: &["m2ts", "mts"],
     probe,
     open,
+    obeys: &[Flag::Pid],
     create: Some(Writable {
         holds: HOLDS,
         form: Form::Sliced,
+        obeys: &[Flag::Language],
         sink: |target| Ok(Box::new(Writer::new(target.open("lines")?, true))),
     }),
 };

@@ -6,6 +6,7 @@ mod draft;
 mod parser;
 
 use crate::{
+    flag::Flag,
     format::{Format, Likeness},
     input::Input,
     options::Request,
@@ -34,6 +35,7 @@ pub static FORMAT: Format = Format {
     extensions: &["tti", "ttix"],
     probe: |head| Likeness::plain_if(recognise(head)),
     open: |input, request| Ok(Player::boxed(Some(input), Vec::new(), request)),
+    obeys: &[Flag::Encoding, Flag::Lines],
     create: None,
 };
 

@@ -7,6 +7,7 @@ mod recognition;
 
 use self::{likeness::is_waveform, recognition::Evidence};
 use crate::{
+    flag::Flag,
     format::{Format, Likeness, Target, Writable},
     input::Input,
     options::Request,
@@ -27,12 +28,14 @@ pub static FORMAT: Format = Format {
     extensions: &["vbi"],
     probe,
     open,
+    obeys: &[Flag::Geometry],
     create: Some(WRITABLE),
 };
 
 pub const WRITABLE: Writable = Writable {
     holds: Holds::ALL,
     form: Form::Raw,
+    obeys: &[Flag::Geometry],
     sink: create,
 };
 

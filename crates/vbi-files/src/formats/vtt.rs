@@ -4,6 +4,7 @@
 
 use super::cues::{self, Dialect};
 use crate::{
+    flag::Flag,
     format::{Format, Likeness, Writable},
     text,
 };
@@ -14,9 +15,11 @@ pub static FORMAT: Format = Format {
     extensions: &["vtt", "webvtt"],
     probe: |head| Likeness::plain_if(has_signature(&text::head(head))),
     open: |input, request| cues::open(input, request, &DIALECT),
+    obeys: &[Flag::Encoding, Flag::Language, Flag::Lines, Flag::Page],
     create: Some(Writable {
         holds: HOLDS,
         form: Form::Sliced,
+        obeys: &[Flag::Language, Flag::Page, Flag::Start],
         sink: |target| cues::create(target, &DIALECT),
     }),
 };

@@ -31,6 +31,7 @@ pub static FORMAT: Format = Format {
             lines: VecDeque::new(),
         }))
     },
+    obeys: &[],
     create: None,
 };
 
