@@ -50,6 +50,6 @@ pub mod zvbi;
 pub use self::{
     selection::Selection,
     stop::Stop,
-    stream::{pump, Content, Form, Holds, Info, Sink, Source, Summary, Timed},
+    stream::{pump, Content, Form, Holds, Info, Sink, Source, Summary, Sureness, Timed, SURE},
     warnings::Warnings,
 };

@@ -4,13 +4,18 @@
 
 use crate::{language::Languages, raw::Geometry, time::Rate, warnings::Warnings};
 use anyhow::{bail, Result};
-use vbi_core::vbi_fmt::{Frame, Service, System};
+use vbi_core::vbi_fmt::{Frame, Line, Service, System};
 
 pub enum Content {
     Sliced(Box<Frame>),
     /// The samples of every line.
     Raw(&'static Geometry, Vec<u8>),
 }
+
+/// How sure a reader was of each byte of a packet, from 0 for a guess to [`SURE`]. Votes add these
+/// up, so they grow with the logarithm of the odds: about 16 for each doubling.
+pub type Sureness = [u8; Service::Teletext.size()];
+pub const SURE: u8 = u8::MAX;
 
 /// A frame, and when it comes.
 pub struct Timed {
@@ -19,6 +24,8 @@ pub struct Timed {
     pub content: Content,
     /// The buffer that a card delivered sliced data in, which a recording may store unchanged.
     pub buffer: Option<Vec<u8>>,
+    /// The Teletext lines that were read from a worn signal. Any other line counts as sure.
+    pub sureness: Vec<(Line, Sureness)>,
 }
 
 impl Timed {
@@ -27,6 +34,7 @@ impl Timed {
             number,
             content,
             buffer: None,
+            sureness: Vec::new(),
         }
     }
 
