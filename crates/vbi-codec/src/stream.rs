@@ -59,6 +59,8 @@ pub enum Form {
     Embedded,
     /// Raw, if the source has samples.
     Raw,
+    /// Sliced, unless the source is a file of cues, which hands them over as they are.
+    Cues,
 }
 
 /// What a kind of stream can carry.

@@ -18,7 +18,7 @@ pub static FORMAT: Format = Format {
     obeys: &[Flag::Encoding, Flag::Language, Flag::Lines, Flag::Page],
     create: Some(Writable {
         holds: HOLDS,
-        form: Form::Sliced,
+        form: Form::Cues,
         obeys: &[Flag::Language, Flag::Page, Flag::Start],
         sink: |target| cues::create(target, &DIALECT),
     }),
