@@ -3,9 +3,12 @@
 //! Raw VBI: the lines of a frame as an 8-bit converter would sample them.
 
 mod geometry;
+mod octet;
 mod sampling;
 mod services;
+pub mod slicer;
 mod waveform;
+pub mod wear;
 
 use crate::vbi_fmt::{
     Field,

@@ -97,6 +97,12 @@ impl ServiceLines {
         }
     }
 
+    /// The services of a line.
+    pub fn services_on(&self, line: Line) -> impl Iterator<Item = Service> + '_ {
+        let is_on_line = move |&service: &Service| self.lines_of(service).contains(line);
+        Service::ALL.into_iter().filter(is_on_line)
+    }
+
     /// The lines that may carry anything.
     #[inline]
     pub fn lines(&self) -> LineSet {

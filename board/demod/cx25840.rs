@@ -62,8 +62,7 @@ impl Demodulator for Cx25840 {
         for (address, number) in regs::LINE_CONTROL.zip(first..) {
             let control = LineControl::new(|field| {
                 let line = Line::new(field, number)?;
-                let wanted = |&service: &Service| format.lines_of(service).contains(line);
-                Service::ALL.into_iter().find(wanted).map(DataType::of)
+                format.services_on(line).next().map(DataType::of)
             });
             self.chip.write(address, control.0);
         }

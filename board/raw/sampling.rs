@@ -47,6 +47,11 @@ impl Converter {
         ..Self::BTTV_PAL
     };
 
+    /// The samples in a time of less than a millisecond, counted so that one sample is `one`.
+    pub(super) fn samples_in(&self, ns: i64, one: i64) -> i64 {
+        ns * i64::from(self.rate) / 1000 * one / 1_000_000
+    }
+
     /// Samples a line that `source` has sampled once more, by linear interpolation.
     pub fn resample(&self, source: &Self, line: &[u8], samples: &mut [u8]) {
         const ONE: u64 = 1 << 24;

@@ -27,7 +27,7 @@ use crate::{
 const SWING: i64 = (WHITE - BLANK) as i64;
 
 /// ETS 300 706: 6.9375 Mbit/s at 66 % of white, with the 13th bit centred on 12.0 µs.
-const TELETEXT: Shape = Shape {
+pub(super) const TELETEXT: Shape = Shape {
     converter: Converter::NATIVE,
     unit: 37,
     element: 144,
@@ -38,7 +38,7 @@ const TELETEXT: Shape = Shape {
 };
 
 /// ETS 300 231: five million half bits a second, at 500 mV, from 12.5 µs.
-const VPS: Shape = Shape {
+pub(super) const VPS: Shape = Shape {
     converter: Converter::NATIVE,
     unit: 10,
     element: 54,
@@ -49,14 +49,14 @@ const VPS: Shape = Shape {
 };
 
 /// EN 300 294: the same elements as VPS, from 11.0 µs.
-const WSS: Shape = Shape {
+pub(super) const WSS: Shape = Shape {
     start_ns: 11_000,
     ..VPS
 };
 
 /// CEA-608: 32 bits a line at 50 IRE, with a rise time of 240 ns. The sine starts at 10.5 µs, and
 /// the start bit 8.5 bits later.
-const CAPTION: Shape = Shape {
+pub(super) const CAPTION: Shape = Shape {
     converter: Converter::NATIVE,
     unit: 32,
     element: 1716,
@@ -65,6 +65,13 @@ const CAPTION: Shape = Shape {
     amplitude: SWING / 2,
     sine_cycles: 7,
 };
+
+/// The run-in and the framing code. Like the other preambles, it has its earliest element in bit 0.
+pub(super) const TELETEXT_PREAMBLE: u64 = 0x27_5555;
+/// The run-in and the start code.
+pub(super) const VPS_PREAMBLE: u64 = 0x9951_5555;
+/// The run-in of 29 elements and the start code of 24, which the standard writes earliest first.
+pub(super) const WSS_PREAMBLE: u64 = ((0x1f1c_71c7_u64 << 24) | 0x1e_3c1f).reverse_bits() >> 11;
 
 /// A service's shape, and a quick way to draw it.
 struct Waveform {
@@ -123,12 +130,12 @@ impl Waveforms {
         let (service, data) = wire.get(line)?;
         match service {
             Service::Teletext => {
-                elements.put(&[0x55, 0x55, 0x27], data);
+                elements.put(&TELETEXT_PREAMBLE.to_le_bytes()[..3], data);
                 Some(&self.teletext)
             }
             Service::Vps => {
                 let halves = coding::biphase_line(data, &wire.vps_violations);
-                elements.put(&[0x55, 0x55, 0x51, 0x99], &halves);
+                elements.put(&VPS_PREAMBLE.to_le_bytes()[..4], &halves);
                 Some(&self.vps)
             }
             Service::Wss => {
@@ -161,11 +168,8 @@ impl Waveforms {
     }
 }
 
-/// The run-in of 29 elements, the start code of 24, and 14 bits of six elements each.
+/// The preamble, and 14 bits of six elements each.
 fn wss_elements(bits: u16) -> [u8; 18] {
-    // The standard writes both with the earliest element on the left.
-    const PREAMBLE: u64 = ((0x1f1c_71c7_u64 << 24) | 0x1e_3c1f).reverse_bits() >> (64 - 53);
-
     let mut elements = [0; 18];
     let data = (0..14).rev().fold(0_u128, |later, bit| {
         let cell = if (bits >> bit) & 1 == 1 {
@@ -176,7 +180,8 @@ fn wss_elements(bits: u16) -> [u8; 18] {
         (later << 6) | cell
     });
     // The preamble's last five elements share a byte with the data.
-    elements[..6].copy_from_slice(&PREAMBLE.to_le_bytes()[..6]);
-    elements[6..].copy_from_slice(&((data << 5) | u128::from(PREAMBLE >> 48)).to_le_bytes()[..12]);
+    elements[..6].copy_from_slice(&WSS_PREAMBLE.to_le_bytes()[..6]);
+    let rest = (data << 5) | u128::from(WSS_PREAMBLE >> 48);
+    elements[6..].copy_from_slice(&rest.to_le_bytes()[..12]);
     elements
 }

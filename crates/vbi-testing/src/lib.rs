@@ -20,6 +20,7 @@ pub mod programs;
 pub mod reading;
 pub mod recording;
 pub mod slicer;
+pub mod waveforms;
 pub mod zvbi_ffi;
 
 use proptest::test_runner::{Config, RngSeed};

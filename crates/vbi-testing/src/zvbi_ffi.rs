@@ -11,9 +11,17 @@ use vbi_sys::zvbi::*;
 pub struct RawDecoder(Box<vbi_raw_decoder>);
 
 impl RawDecoder {
+    /// At libzvbi's strictest.
     pub fn new(format: &VbiFormat, scanning: u32, services: u32) -> Self {
-        const STRICTEST: c_int = 2;
+        Self::with_strictness(format, scanning, services, 2)
+    }
 
+    /// For a format that lacks some of the lines that a service can be on.
+    pub fn lenient(format: &VbiFormat, scanning: u32, services: u32) -> Self {
+        Self::with_strictness(format, scanning, services, 0)
+    }
+
+    fn with_strictness(format: &VbiFormat, scanning: u32, services: u32, strict: c_int) -> Self {
         let mut raw = Box::<vbi_raw_decoder>::default();
         // SAFETY: The decoder is initialised before it is used, and does not move.
         unsafe {
@@ -27,7 +35,7 @@ impl RawDecoder {
             raw.count = format.count.map(|count| count as c_int);
             raw.synchronous = 1;
             assert_eq!(
-                vbi_raw_decoder_add_services(&raw mut *raw, services, STRICTEST),
+                vbi_raw_decoder_add_services(&raw mut *raw, services, strict),
                 services
             );
             Self(raw)

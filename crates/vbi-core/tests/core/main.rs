@@ -8,4 +8,6 @@ mod formats;
 mod ivtv;
 mod mpeg_stream;
 mod raw;
+mod slicer;
 mod test_signal;
+mod wear;
