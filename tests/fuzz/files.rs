@@ -166,7 +166,7 @@ fn read(format: &Format, bytes: &[u8], system: System) -> usize {
     ) else {
         return 0;
     };
-    let mut source = Slice::new(source).unwrap();
+    let mut source = Slice::new(source);
 
     let lines = ServiceLines::usual(System::Lines625);
     let teletext = |frame: &Frame| {

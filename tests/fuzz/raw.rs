@@ -5,10 +5,9 @@
 use crate::files::{find, open};
 use std::iter;
 use vbi_codec::{
-    raw::{Geometry, Slicer},
+    raw::{slice, Geometry},
     Content, Warnings,
 };
-use vbi_core::vbi_fmt::Frame;
 use vbi_files::Request;
 
 /// The data gives a geometry, a size, and pairs of a level and a length that repeat to fill it.
@@ -30,14 +29,13 @@ pub fn waveform(data: &[u8]) {
     };
 
     let geometry = source.info().geometry.unwrap();
-    let (mut slicer, mut warnings) = (Slicer::new(geometry).unwrap(), Warnings::default());
+    let mut warnings = Warnings::default();
     for (number, samples) in (0..).zip(file.chunks_exact(geometry.frame_size())) {
         let frame = source.next(&mut warnings).unwrap().unwrap();
         assert_eq!(frame.number, number);
         assert!(matches!(frame.content, Content::Raw(_, read) if read == samples));
 
-        let mut lines = Frame::new();
-        slicer.slice(samples, &mut lines);
+        let lines = slice(geometry, samples);
         assert!((lines.lines() - geometry.lines()).is_empty());
         let on_card = geometry.nearest_on_card();
         assert_eq!(

@@ -20,7 +20,7 @@
 //! let cue = Cue { time: 1000..2000, rows: vec!["Good evening".into()] };
 //! let captions = Playout::new(vec![cue].into_iter().zip(1..), System::Lines525, LineSet::EMPTY)?;
 //! let samples = Sample::new(captions, Choice::BTTV.for_system(System::Lines525)?);
-//! let mut source = Slice::new(samples)?;
+//! let mut source = Slice::new(samples);
 //!
 //! let (mut transcript, mut cues) = (Transcript::new(None)?, Vec::new());
 //! while let Some(frame) = source.next(&mut Warnings::default())? {

@@ -4,10 +4,9 @@
 
 mod choice;
 mod geometry;
-
 mod slicer;
 
-pub use self::{choice::Choice, geometry::Geometry, slicer::Slicer};
+pub use self::{choice::Choice, geometry::Geometry, slicer::slice};
 
 /// The lowest and the highest of some samples.
 pub fn span(samples: &[u8]) -> (u8, u8) {

@@ -3,13 +3,11 @@
 //! Decoding with libzvbi.
 
 mod ffi;
-mod raw_ffi;
 
 pub(crate) use self::ffi::{
     caption_character, from_hamming_24_18, hamming_24_18, programme_type, rating, Rater,
 };
 pub use self::ffi::{decode_vps, Decoder, Page};
-pub(crate) use self::raw_ffi::RawDecoder;
 use std::time::Duration;
 use vbi_core::vbi_fmt::{packet::Packet, Field, Line, Service};
 use vbi_sys::zvbi as sys;

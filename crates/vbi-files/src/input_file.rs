@@ -147,7 +147,7 @@ impl InputFile {
         let (start, name) = (self.start(), self.name.clone());
         let mut source = self.reader(start)?;
         if self.info.geometry.is_none() {
-            source = Box::new(Slice::new(source).context(name.clone())?);
+            source = Box::new(Slice::new(source));
         }
         if let Some(second) = &mut self.field2 {
             source = Box::new(Field2::new(

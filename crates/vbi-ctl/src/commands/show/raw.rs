@@ -9,17 +9,17 @@ use super::Show;
 use anyhow::{bail, ensure, Result};
 use std::{thread, time::Duration};
 use vbi_codec::{
-    raw::{span, Geometry, Slicer},
+    raw::{slice, span, Geometry},
     Content, Sink, Timed,
 };
-use vbi_core::vbi_fmt::{Frame, Service};
+use vbi_core::vbi_fmt::Service;
 
 /// One line of a frame.
 struct Trace<'a> {
     /// As the ITU-R counts.
     number: u32,
     samples: &'a [u8],
-    /// What libzvbi finds on it.
+    /// What the slicer finds on it.
     service: Option<Service>,
 }
 
@@ -31,7 +31,6 @@ fn microseconds(geometry: &Geometry, index: usize) -> f64 {
 pub struct Oscilloscope<'a> {
     options: &'a Show,
     geometry: &'static Geometry,
-    slicer: Slicer,
     /// The wait after each frame.
     pause: Duration,
     has_drawn: bool,
@@ -53,7 +52,6 @@ impl<'a> Oscilloscope<'a> {
         Ok(Self {
             options,
             geometry,
-            slicer: Slicer::new(geometry)?,
             pause,
             has_drawn: false,
         })
@@ -66,8 +64,7 @@ impl Sink for Oscilloscope<'_> {
             bail!("sliced frames must be sampled first");
         };
         let (geometry, only) = (self.geometry, self.options.line);
-        let mut data = Frame::new();
-        self.slicer.slice(samples, &mut data);
+        let data = slice(geometry, samples);
         let trace = |(number, samples)| Trace {
             number,
             samples,

@@ -2,7 +2,6 @@
 
 //! Whether bytes look like samples, and a line like the service that was sliced from it.
 
-use std::f64::consts::TAU;
 use vbi_codec::{
     raw::{span, Geometry},
     teletext::address,
@@ -37,30 +36,6 @@ pub(super) fn starts_on_time(geometry: &Geometry, line: &[u8]) -> bool {
         high - low
     };
     swing([10.5e-6, 12.5e-6]) > swing([12.5e-6, 55e-6]) / 2
-}
-
-/// Whether a line starts with the sine wave of captions. libzvbi does not look for it, and so
-/// finds captions in almost any signal.
-pub(super) fn has_run_in(geometry: &Geometry, line: &[u8]) -> bool {
-    const HERTZ: f64 = 503_496.0;
-    /// Five of its seven cycles, with room for a line that is early or late.
-    const SECONDS: [f64; 2] = [12.5e-6, 12.5e-6 + 5.0 / HERTZ];
-
-    let rate = f64::from(geometry.converter.rate);
-    let run_in = between(geometry, line, SECONDS);
-    let samples = || run_in.iter().copied().map(f64::from);
-    let count = run_in.len() as f64;
-    let mean = samples().sum::<f64>() / count;
-
-    let (mut in_phase, mut quadrature, mut power) = (0.0, 0.0, 0.0);
-    for (sample, index) in samples().map(|sample| sample - mean).zip(0..) {
-        let (sine, cosine) = (TAU * HERTZ * f64::from(index) / rate).sin_cos();
-        in_phase += sample * cosine;
-        quadrature += sample * sine;
-        power += sample * sample;
-    }
-    let power_of_the_tone = 2.0 * in_phase.hypot(quadrature).powi(2) / count;
-    power_of_the_tone > 0.7 * power
 }
 
 /// Whether the bytes move as samples do, and not as coded data or text.

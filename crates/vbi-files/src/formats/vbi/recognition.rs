@@ -4,10 +4,10 @@
 //!
 //! Each clue strikes out the candidates that it does not fit, unless it fits none.
 
-use super::likeness::{has_run_in, is_sound, starts_on_time};
+use super::likeness::{is_sound, starts_on_time};
 use std::{collections::HashMap, fs::File, os::unix::fs::FileExt};
-use vbi_codec::raw::{Choice, Geometry, Slicer};
-use vbi_core::vbi_fmt::{Frame, Service};
+use vbi_codec::raw::{slice, Choice, Geometry};
+use vbi_core::vbi_fmt::Service;
 
 /// The frames that are sliced from all over a file, since a tape often starts blank.
 const PROBES: u64 = 16;
@@ -23,7 +23,6 @@ pub struct Evidence<'a> {
 type Candidates = Vec<&'static Geometry>;
 
 /// Lines with data, in an average frame.
-#[derive(Default)]
 struct Harvest {
     found: f64,
     /// Those of them whose parity holds.
@@ -58,23 +57,18 @@ impl<'a> Evidence<'a> {
         left
     }
 
-    /// What libzvbi finds in an average frame.
+    /// What the slicer finds in an average frame.
     fn harvest(&self, geometry: &'static Geometry) -> Harvest {
         /// Noise may pass for a line of Teletext now and then.
         const CHANCE: u32 = 2;
 
-        let Ok(mut slicer) = Slicer::new(geometry) else {
-            return Harvest::default();
-        };
         let frames = self.frames(geometry.frame_size());
         let (mut sound, mut found) = (0, 0);
         for samples in &frames {
-            let mut frame = Frame::new();
-            slicer.slice(samples, &mut frame);
+            let frame = slice(geometry, samples);
             for (number, samples) in geometry.rows(samples) {
                 let data = geometry.line(number).and_then(|line| frame.get(line));
                 match data {
-                    Some((Service::Caption, _)) if !has_run_in(geometry, samples) => {}
                     Some((Service::Teletext, _)) if !starts_on_time(geometry, samples) => {}
                     Some((service, data)) => {
                         found += 1;
