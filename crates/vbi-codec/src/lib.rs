@@ -11,14 +11,15 @@
 //! ```
 //! use vbi_codec::{
 //!     adapters::{Sample, Slice},
+//!     cue::Cue,
 //!     raw::Choice,
-//!     subtitles::{playout::Playout, transcript::Transcript, Cue},
+//!     subtitles::{playout::{Carrier, Playout}, transcript::Transcript},
 //!     Source, Warnings,
 //! };
-//! use vbi_core::vbi_fmt::{LineSet, System};
+//! use vbi_core::vbi_fmt::System;
 //!
-//! let cue = Cue { time: 1000..2000, rows: vec!["Good evening".into()] };
-//! let captions = Playout::new(vec![cue].into_iter().zip(1..), System::Lines525, LineSet::EMPTY)?;
+//! let cue = Cue { time: 1000..2000, text: "Good evening".into() };
+//! let captions = Playout::new(vec![cue].into_iter().zip(1..), Carrier::Captions(1))?;
 //! let samples = Sample::new(captions, Choice::BTTV.for_system(System::Lines525)?);
 //! let mut source = Slice::new(samples);
 //!
@@ -26,16 +27,18 @@
 //! while let Some(frame) = source.next(&mut Warnings::default())? {
 //!     cues.extend(transcript.receive(frame.number, frame.lines()?));
 //! }
-//! assert_eq!(cues[0].rows, ["Good evening"]);
+//! assert_eq!(cues[0].text.to_string(), "Good evening");
 //! # anyhow::Ok(())
 //! ```
 
 pub mod adapters;
+pub mod cue;
 pub mod language;
 pub mod line21;
 pub mod placement;
 pub mod raw;
 pub mod screen;
+mod script;
 mod selection;
 mod stop;
 mod stream;

@@ -3,6 +3,9 @@
 //! Line 21 of the 525-line system (CEA-608): two bytes in each field.
 
 pub mod captions;
+mod codes;
+mod display;
+pub(crate) mod memory;
 pub(crate) mod xds;
 
 use vbi_core::vbi_fmt::{Field, Frame, Line, Service};

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What libzvbi decoded, as rows of characters that are safe to print.
+//! A page or a caption, as rows of characters that are safe to print.
 
 use crate::{
+    cue::{join, words, Colour, Letter, Look, Text, BLACK, WHITE},
+    script::{reorder, restore},
     teletext::COLUMNS,
     zvbi::{Cell, Page},
 };
@@ -19,8 +21,37 @@ pub struct Style {
 pub struct Glyph {
     pub character: char,
     /// Of the foreground and the background.
-    colours: [[u8; 3]; 2],
-    is_transparent: bool,
+    pub(crate) colours: [Colour; 2],
+    pub(crate) is_transparent: bool,
+    pub(crate) is_italic: bool,
+    pub(crate) is_underlined: bool,
+}
+
+impl Glyph {
+    pub(crate) const EMPTY: Self = Self {
+        character: ' ',
+        colours: [WHITE, BLACK],
+        is_transparent: true,
+        is_italic: false,
+        is_underlined: false,
+    };
+
+    /// A cue has no background, so black text becomes plain.
+    fn letter(&self) -> Letter {
+        Letter {
+            character: if self.is_transparent {
+                ' '
+            } else {
+                self.character
+            },
+            look: Look {
+                colour: Some(self.colours[0]).filter(|colour| ![WHITE, BLACK].contains(colour)),
+                is_bold: false,
+                is_italic: self.is_italic,
+                is_underlined: self.is_underlined,
+            },
+        }
+    }
 }
 
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -37,11 +68,15 @@ impl Screen {
             },
             colours: [cell.foreground, cell.background].map(|index| page.colour(index)),
             is_transparent: cell.is_transparent,
+            ..Glyph::EMPTY
         };
         let row = |cells: &[Cell]| cells.iter().take(COLUMNS).map(glyph).collect();
-        Self {
-            rows: page.rows().map(row).collect(),
-        }
+        let mut rows: Vec<Vec<Glyph>> = page.rows().map(row).collect();
+        let glyphs = rows.iter_mut().flatten();
+        restore(&mut Vec::from_iter(
+            glyphs.map(|glyph| &mut glyph.character),
+        ));
+        Self { rows }
     }
 
     pub fn draw(&self, coloured: bool) -> String {
@@ -56,18 +91,18 @@ impl Screen {
             .collect()
     }
 
-    /// The words that show in front of the picture, on the rows from `first` that have any.
-    pub fn words(&self, first: usize) -> Vec<String> {
-        let shown = |glyph: &Glyph| match glyph.is_transparent {
-            true => ' ',
-            false => glyph.character,
+    /// What shows in front of the picture on the rows from `first`, in the order of reading.
+    pub fn text(&self, first: usize) -> Text {
+        let row = |glyphs: &Vec<Glyph>| {
+            let letters = Vec::from_iter(glyphs.iter().map(Glyph::letter));
+            reorder(join(words(&letters), ' '))
         };
-        let words = |row: &Vec<Glyph>| {
-            let text: String = row.iter().map(shown).collect();
-            Vec::from_iter(text.split_whitespace()).join(" ")
-        };
-        let rows = self.rows.iter().skip(first).map(words);
-        rows.filter(|row| !row.is_empty()).collect()
+        let rows = Vec::from_iter(self.rows.iter().skip(first).map(row));
+        let last = rows.iter().rposition(|row| !row.is_empty());
+        Text {
+            is_at_top: last.is_some_and(|last| first + last < self.rows.len() / 2),
+            letters: join(rows, '\n'),
+        }
     }
 }
 
@@ -94,10 +129,20 @@ fn draw(row: &[Glyph], coloured: bool) -> String {
     }
 
     let mut line = String::new();
-    for run in row.chunk_by(|a, b| a.colours == b.colours) {
+    let pen = |glyph: &Glyph| (glyph.colours, glyph.is_italic, glyph.is_underlined);
+    for run in row.chunk_by(|a, b| pen(a) == pen(b)) {
         let [foreground, background] = run[0].colours;
         let (foreground, background) = (ansi_colour(foreground, 0), ansi_colour(background, 10));
-        let _ = write!(line, "\x1b[{foreground};{background}m{}", text(run));
+        let italic = if run[0].is_italic { ";3" } else { "" };
+        let underline = if run[0].is_underlined { ";4" } else { "" };
+        let _ = write!(
+            line,
+            "\x1b[{foreground};{background}{italic}{underline}m{}",
+            text(run)
+        );
+        if run[0].is_italic || run[0].is_underlined {
+            line += "\x1b[0m";
+        }
     }
     line + "\x1b[0m\n"
 }

@@ -2,7 +2,7 @@
 
 //! Frames, where they come from and where they go.
 
-use crate::{language::Languages, raw::Geometry, time::Rate, warnings::Warnings};
+use crate::{cue::Cue, language::Languages, raw::Geometry, time::Rate, warnings::Warnings};
 use anyhow::{bail, Result};
 use vbi_core::vbi_fmt::{Frame, Line, Service, System};
 
@@ -26,6 +26,8 @@ pub struct Timed {
     pub buffer: Option<Vec<u8>>,
     /// The Teletext lines that were read from a worn signal. Any other line counts as sure.
     pub sureness: Vec<(Line, Sureness)>,
+    /// For [`Form::Cues`]. A frame that has one is empty, and its number only counts the cues.
+    pub cue: Option<Box<Cue>>,
 }
 
 impl Timed {
@@ -35,6 +37,7 @@ impl Timed {
             content,
             buffer: None,
             sureness: Vec::new(),
+            cue: None,
         }
     }
 

@@ -6,21 +6,16 @@ mod encoder;
 mod layout;
 mod page;
 mod page_reader;
+pub mod passage;
 pub mod playout;
 mod pop_on;
 mod timeline;
 pub mod transcript;
 
-use std::ops::Range;
 use vbi_core::vbi_fmt::System;
 
-/// Text, and the milliseconds in which it shows.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Cue {
-    pub time: Range<u64>,
-    pub rows: Vec<String>,
-}
-
+/// In milliseconds.
+pub const HOUR: u64 = 3_600_000;
 const TICKS_PER_MILLISECOND: u64 = 90;
 
 /// The frame that starts nearest to a time.

@@ -2,6 +2,8 @@
 
 //! Text for a terminal, for a message, or for a service with few characters.
 
+use unicode_normalization::char::{decompose_canonical, is_combining_mark};
+
 /// Spells out the characters that a terminal would obey instead of showing.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
@@ -18,13 +20,20 @@ pub fn printable(text: &str) -> String {
 }
 
 /// What comes nearest to a character that cannot be sent.
-pub(crate) fn substitute(character: char, can_send: impl Fn(char) -> bool) -> &'static str {
+pub(crate) fn substitute(character: char, can_send: impl Fn(char) -> bool) -> String {
+    let mut base = None;
+    decompose_canonical(character, |part| base = base.or(Some(part)));
+    if let Some(base) = base.filter(|&base| base.is_alphabetic() && can_send(base)) {
+        return base.into();
+    }
     let plain = match character {
         '♩' | '♫' | '♬' | '🎵' | '🎶' => Some("♪"),
+        // Such as the points of Hebrew, which would come out as Latin vowels.
+        _ if is_combining_mark(character) => Some(""),
         _ => deunicode::deunicode_char(character),
     };
     let plain = plain.filter(|plain| plain.chars().all(can_send));
-    plain.unwrap_or("?")
+    plain.unwrap_or("?").into()
 }
 
 /// "a, b or c".

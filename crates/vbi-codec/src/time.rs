@@ -161,6 +161,14 @@ impl Time {
         }
     }
 
+    /// A timecode's frames count as those of 625 lines.
+    pub fn milliseconds(self) -> u64 {
+        match self {
+            Self::Timecode(timecode) => timecode.seconds * 1000 + timecode.frames * 40,
+            Self::Milliseconds(time) => time,
+        }
+    }
+
     /// The frame at this time. Where a file has timecodes, at `rate`, it is the one so labelled.
     pub fn frame(self, system: System, rate: Option<Rate>) -> u64 {
         let (mut timecode, rate) = match (self, system, rate) {

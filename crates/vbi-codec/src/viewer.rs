@@ -50,7 +50,7 @@ impl Viewer {
             style,
             pages: Pages::new(selection, style.reveal, follows)?,
             signals: Signals::new()?,
-            captions: Captions::new()?,
+            captions: Captions::default(),
             xds: Xds::default(),
             frames: 0,
             line_21_since: None,
@@ -81,7 +81,6 @@ impl Viewer {
     /// No more will come, so from now on whatever there is counts as complete.
     pub fn finish(&mut self) {
         self.pages.finish();
-        self.captions.finish();
         self.is_finished = true;
     }
 
@@ -124,7 +123,7 @@ impl Viewer {
 
         let draw = |channel: &captions::Channel| {
             let name = Selection::Channel(channel.number).to_string();
-            channel.screen.draw_labelled(&name, self.style.coloured)
+            channel.screen().draw_labelled(&name, self.style.coloured)
         };
         let mut text: String = self.channels().map(draw).collect();
         if self.shows_xds() {

@@ -4,10 +4,8 @@
 
 mod ffi;
 
-pub(crate) use self::ffi::{
-    caption_character, from_hamming_24_18, hamming_24_18, programme_type, rating, Rater,
-};
 pub use self::ffi::{decode_vps, Decoder, Page};
+pub(crate) use self::ffi::{from_hamming_24_18, hamming_24_18, programme_type, rating, Rater};
 use std::time::Duration;
 use vbi_core::vbi_fmt::{packet::Packet, Field, Line, Service};
 use vbi_sys::zvbi as sys;
@@ -102,6 +100,9 @@ impl Cell {
             _ if u32::from(self.size) >= sys::VBI_OVER_TOP => ' ',
             // The euro has taken the place of the sign that libzvbi has.
             0x20a0 => '€',
+            // libzvbi has a grave accent where the Cyrillic sets have a breve.
+            0x040d => 'Й',
+            0x045d => 'й',
             // libzvbi's private codes for mosaics, contiguous or separated.
             code @ 0xee00..=0xee7f => sextant(u32::from((code & 0x1f) | ((code & 0x40) >> 1))),
             0xe000..=0xf8ff => ' ',

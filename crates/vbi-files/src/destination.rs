@@ -10,10 +10,10 @@ use crate::pipe::{self, is_standard_stream, Pipe};
 use anyhow::{ensure, Context, Result};
 use std::{
     fs::{self, File, Metadata},
-    io::{self, BufWriter, Write},
+    io::{self, BufWriter, Seek, Write},
     os::{
         fd::{AsFd, BorrowedFd},
-        unix::fs::{fchown, FileTypeExt, MetadataExt},
+        unix::fs::{fchown, FileExt, FileTypeExt, MetadataExt},
     },
     path::{Path, PathBuf},
 };
@@ -162,6 +162,25 @@ impl Destination {
             staged.has_name = true;
         }
         Ok(())
+    }
+
+    /// Stores text after all that has been written, where the next bytes will replace it.
+    /// A pipe cannot take anything back, and gets none.
+    pub(super) fn draft(&mut self, text: &str) -> io::Result<()> {
+        let Some(Staged { file, .. }) = &mut self.staged else {
+            return Ok(());
+        };
+        let start = file.stream_position()?;
+        let mut bytes = [self.out.buffer(), text.as_bytes()].concat();
+        let end = start + bytes.len() as u64;
+        // One write covers all of the last draft, so the file is whole at every moment.
+        bytes.resize((file.metadata()?.len().max(end) - start) as usize, b'\n');
+        file.write_all_at(&bytes, start)?;
+        file.set_len(end)?;
+        match text {
+            "" => self.out.flush(),
+            _ => self.publish(),
+        }
     }
 
     /// Where the recording goes if it fails now.

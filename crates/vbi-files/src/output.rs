@@ -63,6 +63,14 @@ impl Output {
         Ok(())
     }
 
+    /// Ends a recording with text that stays only until more is put, or another draft.
+    pub(crate) fn draft(&mut self, text: &str) -> Result<()> {
+        if self.is_live {
+            self.attempt(|destination| destination.draft(text))?;
+        }
+        Ok(())
+    }
+
     fn attempt(&mut self, step: impl FnOnce(&mut Destination) -> io::Result<()>) -> Result<()> {
         step(&mut self.destination).with_context(|| match self.destination.rescue() {
             Some(rescue) => format!(

@@ -4,8 +4,11 @@
 //!
 //! libzvbi's demultiplexer is not used: version 0.2.44 writes outside its buffers for some types.
 
-use super::{pair, XDS_END as END};
-use crate::zvbi::{caption_character, programme_type, rating, Rater};
+use super::{
+    codes::{basic, character},
+    pair, XDS_END as END,
+};
+use crate::zvbi::{programme_type, rating, Rater};
 use std::collections::BTreeMap;
 use vbi_core::{
     board::coding::has_odd_parity,
@@ -103,9 +106,7 @@ impl Xds {
 }
 
 fn text(body: &[u8]) -> String {
-    let characters = body
-        .iter()
-        .filter_map(|&byte| caption_character(byte.into()));
+    let characters = body.iter().filter_map(|&byte| character(basic(byte)));
     String::from_iter(characters).trim().into()
 }
 

@@ -8,14 +8,18 @@ use super::{
     page::SubtitlePage,
     pop_on::PopOn,
     timeline::Timeline,
-    Cue,
+    HOUR,
 };
 use crate::{
+    cue::{join, plain, Cue, Letter, Text},
+    line21::captions::CAPTION_CHANNELS,
+    selection::Selection,
     stream::{Holds, Info, Source, Timed},
+    teletext::is_decimal,
     text::substitute,
     warnings::Warnings,
 };
-use anyhow::Result;
+use anyhow::{bail, Result};
 use std::ops::Range;
 use vbi_core::vbi_fmt::{Frame, LineSet, Service, System};
 
@@ -25,14 +29,20 @@ const MAX_ROWS: usize = 4;
 const TOLERANCE: u64 = 2;
 /// The frames for which a late cue stays, if it was meant to stay so long.
 const SHORTEST_STAY: u64 = 15;
-const HOUR: u64 = 3_600_000;
+/// The frames after its end in which a cue may still begin another of its parts.
+const LONGEST_OVERRUN: u64 = 75;
+/// In milliseconds. Automatic captions have such short cues and gaps between their real ones.
+const BLINK: u64 = 20;
+const USUAL_PAGE: u16 = 0x888;
+
+pub(super) const NO_CUES: &str = "the file has no cue with text";
 
 /// What cues become: captions on 525 lines, and Teletext on 625.
 pub const HOLDS: Holds = Holds::only(&[Service::Caption, Service::Teletext]);
 
 /// A file of cues.
 pub trait Cues {
-    /// The next cue, which has text and a length, and the line on which it starts.
+    /// The next cue, which has text, and the line on which it starts.
     fn next_cue(&mut self, warnings: &mut Warnings) -> Result<Option<(u64, Cue)>>;
 }
 
@@ -43,6 +53,47 @@ impl<I: Iterator<Item = (Cue, u64)>> Cues for I {
     }
 }
 
+/// What cues are sent on.
+#[derive(Clone, Copy)]
+pub enum Carrier {
+    /// A channel from 1 to 4.
+    Captions(u8),
+    Teletext {
+        page: u16,
+        lines: LineSet,
+        /// The character set that is tried first.
+        set: Option<u8>,
+    },
+}
+
+impl Carrier {
+    /// The page or channel that the user chose, or else the usual one of the system.
+    pub fn choose(
+        choice: Option<Selection>,
+        system: System,
+        lines: LineSet,
+        set: Option<u8>,
+    ) -> Result<Self> {
+        let teletext = |page| Self::Teletext { page, lines, set };
+        Ok(match (choice, system) {
+            (None, System::Lines525) => Self::Captions(1),
+            (None, System::Lines625) => teletext(USUAL_PAGE),
+            (Some(Selection::Channel(number @ 1..=CAPTION_CHANNELS)), System::Lines525) => {
+                Self::Captions(number)
+            }
+            (Some(Selection::Page(page, None)), System::Lines625) if is_decimal(page) => {
+                teletext(page)
+            }
+            (Some(other), System::Lines525) => {
+                bail!("cues cannot go on {other}; with 525 lines, --page takes cc1 to cc4")
+            }
+            (Some(other), System::Lines625) => {
+                bail!("cues cannot go on {other}; with 625 lines, --page takes 100 to 899")
+            }
+        })
+    }
+}
+
 pub struct Playout<C> {
     cues: C,
     timeline: Timeline,
@@ -50,94 +101,120 @@ pub struct Playout<C> {
     schedule: Schedule,
     /// The frame in which the text that was last scheduled ends.
     erase: Option<u64>,
+    /// The rows of that text, and the millisecond in which it ends.
+    last: (Vec<Text>, u64),
     next_frame: Option<u64>,
 }
 
 impl<C: Cues> Playout<C> {
-    /// Teletext goes on `teletext_lines`.
-    pub fn new(cues: C, system: System, teletext_lines: LineSet) -> Result<Self> {
+    pub fn new(cues: C, carrier: Carrier) -> Result<Self> {
         Ok(Self {
             cues,
             timeline: Timeline::default(),
-            encoder: match system {
-                System::Lines525 => Box::new(PopOn::default()),
-                System::Lines625 => Box::new(SubtitlePage::new(teletext_lines)?),
+            encoder: match carrier {
+                Carrier::Captions(channel) => Box::new(PopOn::new(channel)),
+                Carrier::Teletext { page, lines, set } => {
+                    Box::new(SubtitlePage::new(page, lines, set)?)
+                }
             },
             schedule: Schedule::new(),
             erase: None,
+            last: Default::default(),
             next_frame: None,
         })
     }
 
-    /// Schedules the next screenful, or the end of the last.
-    fn plan(&mut self, warnings: &mut Warnings) -> Result<()> {
+    /// The time of the next screenful.
+    fn advance(&mut self, warnings: &mut Warnings) -> Result<Option<Range<u64>>> {
         while self.timeline.has_room() {
             match self.cues.next_cue(warnings)? {
                 Some((line, cue)) => self.timeline.add(line, cue, warnings),
                 None => break,
             }
         }
-        let Some(time) = self.timeline.advance(warnings) else {
-            if let Some(frame) = self.erase.take() {
-                self.encoder.erase(frame, &mut self.schedule);
-            }
-            return Ok(());
-        };
+        Ok(self.timeline.advance(warnings))
+    }
 
+    /// Schedules the next screenful, or the end of the last.
+    fn plan(&mut self, warnings: &mut Warnings) -> Result<()> {
         let system = self.encoder.service().system();
-        let rows = self.rows(warnings);
-        self.show(
-            &rows,
-            frame_at(time.start, system)..frame_at(time.end, system),
-            warnings,
-        );
+        while self.schedule.is_empty() {
+            let Some(time) = self.advance(warnings)? else {
+                if let Some(frame) = self.erase.take() {
+                    self.encoder.erase(frame, &mut self.schedule);
+                }
+                break;
+            };
+            let rows = self.rows(warnings);
+            let frames = frame_at(time.start, system)..frame_at(time.end, system);
 
-        if self.next_frame.is_none() {
-            // The timecode of a programme's tape starts at a whole hour, such as 1 or 10.
-            let hours = time.start / HOUR;
-            let first = self.schedule.front().map_or(0, |&(frame, ..)| frame);
-            self.next_frame = Some(frame_at(hours * HOUR, system).min(first));
-            if hours > 0 {
-                warnings.note(format!(
-                    "the first cue is after {hours:02}:00:00, so the file starts there"
-                ));
+            let (last_rows, last_end) = &mut self.last;
+            if time.start <= *last_end + BLINK {
+                self.erase = self.erase.map(|frame| frame.max(frames.start));
+                let is_repeated = || rows.iter().all(|row| last_rows.contains(row));
+                if time.end - time.start <= BLINK && rows.len() <= MAX_ROWS && is_repeated() {
+                    *last_end = time.end;
+                    continue;
+                }
             }
+            if rows.is_empty() {
+                continue;
+            }
+            self.show(&rows, frames, warnings);
+            self.last = (rows, time.end);
+
+            // The timecode of a programme's tape starts at a whole hour, such as 1 or 10.
+            let hour = frame_at(time.start / HOUR * HOUR, system);
+            let first = self.schedule.front().map(|&(frame, ..)| frame.min(hour));
+            self.next_frame = self.next_frame.or(first);
         }
         Ok(())
     }
 
     /// The rows of the cues that are showing, in characters that can be sent.
-    fn rows(&mut self, warnings: &mut Warnings) -> Vec<String> {
-        let showing = &self.timeline.showing;
-        let all: String = showing.iter().map(|(_, cue)| cue.rows.concat()).collect();
+    fn rows(&mut self, warnings: &mut Warnings) -> Vec<Text> {
+        let typed = self.timeline.showing.iter().flat_map(|(line, cue)| {
+            let rows = cue.text.rows().map(layout::tidy);
+            rows.map(|row| (*line, cue.text.is_at_top, row))
+        });
+        let typed = Vec::from_iter(typed);
+        let all: String = typed.iter().map(|(.., row)| plain(row)).collect();
         self.encoder.prepare(&all);
 
-        let can_send = |character| self.encoder.can_send(character);
         let mut rows = Vec::new();
-        for (line, cue) in showing {
-            for row in &cue.rows {
-                let mut text = String::new();
-                for character in row.chars() {
-                    if can_send(character) {
-                        text.push(character);
-                        continue;
-                    }
-                    let plain = substitute(character, can_send);
-                    let service = self.encoder.service().name();
-                    warnings.add(
-                        &format!("characters that {service} cannot carry, replaced"),
-                        format_args!("{character:?} by {plain:?} at line {line}"),
-                    );
-                    text += plain;
-                }
-                rows.extend(layout::wrap(text.trim(), self.encoder.width()));
-            }
+        for (line, is_at_top, row) in typed {
+            let row = join(
+                layout::styled_words(&self.sendable(&row, line, warnings)),
+                ' ',
+            );
+            let wrapped = layout::wrap(&row, self.encoder.width(&row)).into_iter();
+            let wrapped = wrapped.filter(|letters| !letters.is_empty());
+            rows.extend(wrapped.map(|letters| Text { letters, is_at_top }));
         }
         rows
     }
 
+    fn sendable(&self, row: &[Letter], line: u64, warnings: &mut Warnings) -> Vec<Letter> {
+        let can_send = |character| self.encoder.can_send(character);
+        let mut letters = Vec::new();
+        for &letter @ Letter { character, .. } in row {
+            if can_send(character) {
+                letters.push(letter);
+                continue;
+            }
+            let plain = substitute(character, can_send);
+            let service = self.encoder.service().name();
+            warnings.add(
+                &format!("characters that {service} cannot carry, replaced"),
+                format_args!("{character:?} by {plain:?} at line {line}"),
+            );
+            letters.extend(plain.chars().map(|character| letter.with(character)));
+        }
+        letters
+    }
+
     /// Rows that do not fit on the screen together share the time.
-    fn show(&mut self, rows: &[String], frames: Range<u64>, warnings: &mut Warnings) {
+    fn show(&mut self, rows: &[Text], frames: Range<u64>, warnings: &mut Warnings) {
         let line = self.timeline.showing.last().map_or(0, |&(line, _)| line);
         let parts = rows.len().div_ceil(MAX_ROWS);
         if parts > 1 {
@@ -160,6 +237,10 @@ impl<C: Cues> Playout<C> {
                 stay = SHORTEST_STAY.min(end - start).max(stay);
             }
             self.erase = Some(end.max(shown + stay));
+            if row < rows.len() && shown > frames.end + LONGEST_OVERRUN {
+                let what = "cues with more rows than can be sent in their time, cut short";
+                return warnings.add(what, format_args!("line {line}"));
+            }
         }
     }
 }
@@ -174,14 +255,17 @@ impl<C: Cues> Source for Playout<C> {
     }
 
     fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
-        if self.schedule.is_empty() {
-            self.plan(warnings)?;
-        }
-        let Some(number) = self.next_frame.filter(|_| !self.schedule.is_empty()) else {
+        self.plan(warnings)?;
+        let (Some(mut number), Some(&(next_due, ..))) = (self.next_frame, self.schedule.front())
+        else {
             return Ok(None);
         };
-
         let (mut frame, service) = (Frame::new(), self.encoder.service());
+        // The gap that a mistyped hour leaves is not filled.
+        if next_due > number + frame_at(HOUR, service.system()) {
+            number = next_due;
+        }
+
         let due = (self.schedule).partition_point(|&(frame, ..)| frame <= number);
         let idle = (due == 0).then(|| self.encoder.idle());
         let due = self.schedule.drain(..due);
@@ -193,6 +277,6 @@ impl<C: Cues> Source for Playout<C> {
     }
 
     fn lack(&self) -> String {
-        "the file has no cue with text".into()
+        NO_CUES.into()
     }
 }

@@ -5,40 +5,70 @@
 use super::{
     milliseconds_at,
     page_reader::{PageReader, Sources},
-    Cue,
 };
-use crate::{line21::captions::Captions, screen::Screen, selection::Selection};
+use crate::{
+    cue::{join, plain, words, Cue, Text},
+    line21::captions::{Captions, CAPTION_CHANNELS},
+    screen::Screen,
+    selection::Selection,
+};
 use anyhow::{ensure, Result};
 use std::mem;
 use vbi_core::vbi_fmt::Frame;
+
+/// The milliseconds for which text stays if nothing erases it: some for each letter, within limits.
+const READING_TIME: (u64, [u64; 2]) = (70, [2000, 7000]);
+/// The milliseconds within which the rest of a word follows, if a page is typed by the letter.
+const TYPING_TIME: u64 = 500;
 
 /// Turns what one page or channel shows into cues.
 #[derive(Default)]
 struct Scribe {
     sources: Sources,
-    rows: Vec<String>,
+    text: Text,
+    /// When the text began, and when it last changed.
     since: u64,
+    changed: u64,
     cues: Vec<Cue>,
 }
 
 impl Scribe {
-    /// Text that is typed onto the screen stays one cue for as long as it only grows.
-    fn see(&mut self, frame: u64, rows: Vec<String>, is_typed: bool) {
-        let Some(source) = self.sources.chosen.filter(|_| rows != self.rows) else {
-            return;
-        };
-        let old = mem::replace(&mut self.rows, rows);
-        if is_typed && !old.is_empty() && self.rows.join("\n").starts_with(&old.join("\n")) {
-            return;
+    fn time(&self, frame: u64) -> u64 {
+        let system = self.sources.chosen.map(|source| source.service().system());
+        system.map_or(0, |system| milliseconds_at(frame, system))
+    }
+
+    /// Text stays one cue until it is replaced.
+    fn see(&mut self, frame: u64, text: Text, is_replaced: bool) {
+        let now = self.time(frame);
+        if is_replaced || text != self.text {
+            self.changed = now;
         }
-        let since = mem::replace(&mut self.since, frame);
-        if !old.is_empty() && since < frame {
-            let time = |frame| milliseconds_at(frame, source.service().system());
-            self.cues.push(Cue {
-                time: time(since)..time(frame),
-                rows: old,
-            });
+        let old = mem::replace(&mut self.text, text);
+        if is_replaced || old.is_empty() || self.text.is_empty() {
+            let time = mem::replace(&mut self.since, now)..now;
+            if !old.is_empty() && !time.is_empty() {
+                self.cues.push(Cue { time, text: old });
+            }
         }
+    }
+
+    /// A page is sent whole each time, so only its words tell whether it has merely grown.
+    fn see_page(&mut self, frame: u64, text: Text) {
+        let [old, new] = [&self.text, &text].map(|text| plain(&join(words(&text.letters), ' ')));
+        let is_typed = self.time(frame) < self.changed + TYPING_TIME;
+        let has_grown = (new.strip_prefix(&old))
+            .is_some_and(|added| is_typed || !added.starts_with(char::is_alphanumeric));
+        self.see(frame, text, !has_grown);
+    }
+
+    fn unfinished(&self, frame: u64) -> Option<Cue> {
+        let (per_letter, [shortest, longest]) = READING_TIME;
+        let stay = (per_letter * self.text.letters.len() as u64).clamp(shortest, longest);
+        (!self.text.is_empty()).then(|| Cue {
+            time: self.since..self.time(frame).max(self.changed + stay),
+            text: self.text.clone(),
+        })
     }
 }
 
@@ -56,7 +86,7 @@ impl Transcript {
         ensure!(source != Some(Selection::Xds), "XDS holds no subtitles");
         Ok(Self {
             pages: PageReader::new()?,
-            captions: Captions::new()?,
+            captions: Captions::default(),
             scribe: Scribe {
                 sources: Sources {
                     chosen: source,
@@ -79,35 +109,36 @@ impl Transcript {
         mem::take(&mut self.scribe.cues)
     }
 
+    /// The cue on the screen, as it would be if the stream ended now.
+    pub fn unfinished(&self) -> Option<Cue> {
+        self.scribe.unfinished(self.end)
+    }
+
     /// The cues that end with the stream.
     pub fn finish(&mut self) -> Vec<Cue> {
         let screens = self.pages.finish(&mut self.scribe.sources);
         self.read_pages(screens);
-        self.captions.finish();
-        self.read_captions(self.end.saturating_sub(1));
-        self.scribe.see(self.end, Vec::new(), false);
-        mem::take(&mut self.scribe.cues)
+        let ended = mem::take(&mut self.scribe.cues);
+        ended.into_iter().chain(self.unfinished()).collect()
     }
 
     fn read_pages(&mut self, screens: Vec<(u64, Screen)>) {
         for (frame, screen) in screens {
-            let below_the_header = screen.words(1);
-            self.scribe.see(frame, below_the_header, false);
+            let below_the_header = screen.text(1);
+            self.scribe.see_page(frame, below_the_header);
         }
     }
 
     fn read_captions(&mut self, number: u64) {
-        const LAST_CAPTION_CHANNEL: u8 = 4;
-
         let channels = self.captions.channels().iter();
         for channel in channels.filter(|channel| channel.was_used && channel.still_frames == 0) {
             let name = Selection::Channel(channel.number);
             self.scribe.sources.found.insert(name);
-            if channel.number <= LAST_CAPTION_CHANNEL {
+            if channel.number <= CAPTION_CHANNELS {
                 self.scribe.sources.chosen.get_or_insert(name);
             }
             if self.scribe.sources.chosen == Some(name) {
-                (self.scribe).see(number, channel.words.clone(), !channel.popped_on);
+                (self.scribe).see(number, channel.text.clone(), channel.was_replaced);
             }
         }
     }

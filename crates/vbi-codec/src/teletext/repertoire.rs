@@ -9,7 +9,7 @@ use super::{
     assembler::Transmission, character_set_packet, enhancement_packets, move_to_row, text_packet,
     triplet, Header,
 };
-use crate::{text::substitute, zvbi::Decoder};
+use crate::{script::stand_ins, text::substitute, zvbi::Decoder};
 use anyhow::{Context, Result};
 use std::{collections::HashMap, iter, sync::OnceLock};
 use vbi_core::vbi_fmt::Payload;
@@ -56,6 +56,11 @@ impl Repertoire {
         let mut decoder = Decoder::new()?;
         for mode in iter::once(None).chain(MODES.map(Some)) {
             repertoire.learn(&mut decoder, mode)?;
+        }
+        for (letter, stand_in) in stand_ins() {
+            if let Some(code) = repertoire.code(stand_in) {
+                repertoire.codes.entry(letter).or_insert(code);
+            }
         }
         Ok(repertoire)
     }

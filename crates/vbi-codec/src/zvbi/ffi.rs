@@ -118,7 +118,8 @@ impl Decoder {
         self.fetch_teletext(number, subcode.into(), VBI_WST_LEVEL_2p5)
     }
 
-    /// What a caption channel from 1 to 4, or a text channel from 5 to 8, shows.
+    /// What a caption channel from 1 to 4, or a text channel from 5 to 8, shows. The tool has a
+    /// decoder of its own; tests check what it sends against this one.
     pub fn captions(&self, channel: u8) -> Option<Page<'_>> {
         // SAFETY: The decoder and the page are valid, and libzvbi checks the channel.
         self.fetch(|decoder, page| unsafe { vbi_fetch_cc_page(decoder, page, channel.into(), 0) })
@@ -255,12 +256,6 @@ pub(crate) fn hamming_24_18(bits: u32) -> [u8; 3] {
 pub(crate) fn from_hamming_24_18(bytes: [u8; 3]) -> Option<u32> {
     // SAFETY: libzvbi reads three bytes.
     u32::try_from(unsafe { vbi_unham24p(bytes.as_ptr()) }).ok()
-}
-
-/// The character of a caption code of one or two bytes, without parity.
-pub(crate) fn caption_character(code: u16) -> Option<char> {
-    // SAFETY: The function takes any number, and gives 0 for one that is no character.
-    char::from_u32(unsafe { vbi_caption_unicode(code.into(), 0) }).filter(|&found| found != '\0')
 }
 
 /// Who defines a programme's rating.

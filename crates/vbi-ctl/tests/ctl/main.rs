@@ -2,7 +2,9 @@
 
 //! Tests of the program that need no card.
 
+mod captions;
 mod command_line;
+mod cue_text;
 mod extract_files;
 mod raw_files;
 mod raw_viewing;

@@ -178,7 +178,8 @@ fn cues_may_overlap_and_be_out_of_order() {
         (9000, 10_000, "Fourth"),
     ]);
     assert_same_cues(&by_captions(&sent).0, &expected, TWO_FRAMES_525);
-    assert_eq!(by_teletext("x.srt", to_srt(&sent)).0, expected);
+    let lines = LineSet::both_fields(7, 22);
+    assert_eq!(watched(&sent, System::Lines625, lines), expected);
 }
 
 #[test]
@@ -194,7 +195,7 @@ fn files_as_people_save_them_give_the_same_cues() {
     let clean = to_srt(&expected);
     let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
     let vtt = "WEBVTT - title\nKind: captions\n\nSTYLE\n::cue { color: red }\n\nNOTE a\nb\n\n\
-               intro\n00:01.000 --> 00:02.000 line:0\n<v Ann><c.loud>Caf&eacute;</c> &lt;3\n42\n\n\
+               intro\n00:01.000 --> 00:02.000 line:-1\n<v Ann><c.loud>Caf&eacute;</c> &lt;3\n42\n\n\
                00:00:03.000 --> 00:00:04.000\n \n<00:00:03.500>1984";
     let files: [Vec<u8>; 16] = [
         clean.replace('\n', "\r\n").into(),
@@ -213,7 +214,7 @@ fn files_as_people_save_them_give_the_same_cues() {
         clean
             .replace(
                 "Café",
-                "{\\an8}<I><font color=\"red\">Cafe\u{301}</font></I>",
+                "{\\an2}<I><font color=\"white\">Cafe\u{301}</font></I>",
             )
             .into(),
         clean.replace("\n2\n", "\n\u{feff}2\n").into(),
@@ -253,9 +254,9 @@ fn text_that_looks_like_markup_comes_back_as_text() {
 fn an_encoding_that_nothing_announces_is_asked_for() {
     let scratch = Scratch::default();
     let from = scratch.write("x.srt", b"1\n00:00:01,000 --> 00:00:02,000\nCaf\xe9\n");
-    assert_contains(
-        &run(&format!("vbi-ctl show {from}")).stderr,
-        "not UTF-8; name the encoding, as in --encoding windows-1252: 1 (line 3)",
+    refuse(
+        &format!("vbi-ctl show {from}"),
+        "line 3 is not UTF-8; name the file's encoding, as in --encoding windows-1252",
     );
     let shown = run(&format!(
         "vbi-ctl show --strict --encoding windows-1252 {from}"
@@ -297,9 +298,10 @@ fn damage_is_skipped_counted_and_located() {
 #[test]
 fn a_programme_that_starts_at_a_whole_hour_is_not_waited_for() {
     let sent = cues(&[(36_000_040, 36_002_000, "Ten")]);
-    let (found, warnings) = by_teletext("x.srt", to_srt(&sent));
-    assert_eq!(found, cues(&[(40, 2000, "Ten")]));
-    assert_contains(&warnings, "after 10:00:00, so the file starts there");
+    let scratch = Scratch::default();
+    let path = scratch.write("x.srt", to_srt(&sent));
+    let frames = frames_of(&path, &ReadOptions::default(), Demand::default());
+    assert_eq!(frames.into_iter().next().unwrap().0, 10 * 3600 * 25);
     assert_same_cues(&by_captions(&sent).0, &sent, TWO_FRAMES_525);
 }
 
@@ -362,13 +364,19 @@ fn the_dvb_sample_gives_the_cues_that_tsduck_finds() {
     let read = |path: &str| parse_cues(&fs::read_to_string(path).unwrap());
     // TSDuck counts from the stream's tables, which come after eight frames.
     let expected = read(&sample_path("dvb-subtitles.srt")).into_iter();
-    let expected = expected.map(|(start, end, text)| (start + 320, end + 320, text));
-    assert_same_cues(&read(&to), &Vec::from_iter(expected), 40);
+    let yellow = |text| format!("<font color=\"#ffff00\">{text}</font>");
+    let expected = expected.map(|(start, end, text)| (start + 320, end + 320, yellow(text)));
+    let (mut found, expected) = (read(&to), Vec::from_iter(expected));
+    // TSDuck ends the last cue with the stream, too soon to read it.
+    let (last, theirs) = (found.pop().unwrap(), expected.last().unwrap());
+    assert!(last.0 == theirs.0 && last.1 > theirs.1 + 2000);
+    assert_contains(&last.2, "- Il hurlait à pleins poumons.");
+    assert_same_cues(&found, &expected[..expected.len() - 1], 40);
 }
 
 #[test]
 #[ignore = "needs SAMPLES"]
 fn the_styled_sample_plays_its_text() {
     let (found, _) = by_teletext("x.vtt", vbi_testing::sample("styled.vtt"));
-    assert_eq!(found, cues(&[(40, 3000, "This|is|row 18")]));
+    assert_eq!(found[0].2, "<font color=\"#ffff00\">This</font>|is|row 18");
 }

@@ -31,6 +31,8 @@ static DIALECT: Dialect = Dialect {
     has_ssa_codes: true,
     is_tag,
     escape,
+    colour_tag: |look| Some(("font", format!(" color=\"#{}\"", hex::encode(look.colour?)))),
+    top: ["", "{\\an8}"],
 };
 
 fn recognise(head: &[u8]) -> bool {
@@ -38,34 +40,36 @@ fn recognise(head: &[u8]) -> bool {
     let lines = head
         .split(['\r', '\n'])
         .filter(|line| !line.trim().is_empty());
-    !super::vtt::has_signature(&head) && lines.take(3).any(cues::is_timing)
+    !super::vtt::has_signature(&head) && lines.take(3).map(str::trim).any(cues::is_timing)
 }
 
 /// There is no way to escape `<`, so only these make a tag.
 fn is_tag(name: &str) -> bool {
     let tags = [
-        "b", "br", "c", "em", "font", "i", "s", "span", "strong", "u", "v",
+        "b", "br", "c", "em", "font", "i", "rb", "rp", "rt", "ruby", "s", "span", "strong", "u",
+        "v",
     ];
     tags.iter().any(|tag| tag.eq_ignore_ascii_case(name))
 }
 
 /// Players differ on entities. A word joiner works for all of them.
-fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    for (index, character) in text.char_indices() {
-        let rest = &text[index + character.len_utf8()..];
-        let is_before_word =
-            rest.starts_with(|next: char| next.is_alphabetic() || "/!#".contains(next));
-        let may_be_markup = match character {
-            '<' => is_before_word || rest.contains('>'),
-            '{' => rest.contains('}'),
-            '\\' => is_before_word,
-            '&' => is_before_word && rest.contains(';'),
-            '-' => rest.starts_with('>'),
-            _ => false,
-        };
-        escaped.push(character);
-        escaped.extend(may_be_markup.then_some(WORD_JOINER));
-    }
-    escaped
+fn escape(character: char, rest: &str, to: &mut String) {
+    let is_before_word =
+        rest.starts_with(|next: char| next.is_alphabetic() || "/!#".contains(next));
+    let may_be_markup = match character {
+        '<' => is_before_word || rest.contains('>'),
+        '{' => rest.contains('}'),
+        '\\' => is_before_word,
+        '&' => {
+            is_before_word
+                && rest
+                    .split(' ')
+                    .next()
+                    .is_some_and(|word| word.contains(';'))
+        }
+        '-' => rest.starts_with("->"),
+        _ => false,
+    };
+    to.push(character);
+    to.extend(may_be_markup.then_some(WORD_JOINER));
 }

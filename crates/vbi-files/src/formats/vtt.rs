@@ -2,7 +2,7 @@
 
 //! WebVTT `.vtt`: cues with HTML's escapes, among blocks of styles and notes.
 
-use super::cues::{self, Dialect};
+use super::cues::{self, Dialect, CLASSES};
 use crate::{
     flag::Flag,
     format::{Format, Likeness, Writable},
@@ -30,7 +30,14 @@ static DIALECT: Dialect = Dialect {
     has_other_blocks: true,
     has_ssa_codes: false,
     is_tag: |name| !name.is_empty(),
-    escape: |text| html_escape::encode_text(text).into(),
+    escape: |character, _, to| {
+        html_escape::encode_text_to_string(character.encode_utf8(&mut [0; 4]), to);
+    },
+    colour_tag: |look| {
+        let class = CLASSES[usize::from(look.primaries())];
+        look.colour.map(|_| ("c", format!(".{class}")))
+    },
+    top: [" line:0", ""],
 };
 
 pub(super) fn has_signature(head: &str) -> bool {
