@@ -65,7 +65,8 @@ pub fn one_format(format: &Format, data: &[u8]) {
 
 /// A file that is read without fault, and that has much of what its format can hold.
 fn good_file(format: &Format) -> Vec<u8> {
-    let Some(writable) = &format.create else {
+    // The test signal has none of the placeholders and objects that a page may have.
+    let Some(writable) = format.create.as_ref().filter(|it| !it.holds.keeps_pages) else {
         return match format.extensions {
             ["tti", ..] => include_bytes!("seeds/pages.tti").into(),
             _ => zvbi_stream(),

@@ -23,7 +23,7 @@
 //! let samples = Sample::new(captions, Choice::BTTV.for_system(System::Lines525)?);
 //! let mut source = Slice::new(samples);
 //!
-//! let (mut transcript, mut cues) = (Transcript::new(None)?, Vec::new());
+//! let (mut transcript, mut cues) = (Transcript::new(None, Default::default())?, Vec::new());
 //! while let Some(frame) = source.next(&mut Warnings::default())? {
 //!     cues.extend(transcript.receive(frame.number, frame.lines()?));
 //! }

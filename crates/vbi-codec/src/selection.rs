@@ -2,7 +2,7 @@
 
 //! What a viewer keys in.
 
-use crate::teletext::{assembler::LAST_SUBPAGE, is_decimal};
+use crate::teletext::{is_decimal, Header};
 use std::{fmt, str::FromStr};
 use vbi_core::vbi_fmt::{Field, Service};
 
@@ -41,7 +41,12 @@ impl Selection {
             Some((page, subpage)) => (number(page)?, Some(number(subpage)?)),
             None => (number(text)?, None),
         };
-        let is_subpage = |subpage| subpage <= LAST_SUBPAGE && is_decimal(subpage);
+        // No subcode is from 80 to 99. Those subpages are sent as 100 to 119.
+        let subpage = subpage.map(|code| match code {
+            0x80..=0x99 if is_decimal(code) => code + 0x80,
+            _ => code,
+        });
+        let is_subpage = |subpage| subpage & !Header::SUBCODE_MASK == 0;
         ((0x100..=0x8fe).contains(&page) && subpage.is_none_or(is_subpage))
             .then_some(Self::Page(page, subpage))
     }
@@ -54,7 +59,7 @@ impl FromStr for Selection {
         let is_named = |selection: &Self| selection.to_string().eq_ignore_ascii_case(text);
         let mut named = (1..=8).map(Self::Channel).chain([Self::Xds]);
         named.find(is_named).or_else(|| Self::page(text)).ok_or(
-            "a page is from 100 to 899, with a subpage up to 79 as in 346/1, \
+            "a page is from 100 to 8FE, with a subcode up to 3F7F as in 346/1, \
              or cc1 to cc4, t1 to t4, or xds",
         )
     }

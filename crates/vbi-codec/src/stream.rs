@@ -74,6 +74,8 @@ pub struct Holds {
     pub omits_filler: bool,
     /// It has one field's captions, so the other field's need a stream of their own.
     pub has_one_field: bool,
+    /// It keeps pages rather than a broadcast of them.
+    pub keeps_pages: bool,
 }
 
 impl Holds {
@@ -84,6 +86,7 @@ impl Holds {
             services,
             omits_filler: false,
             has_one_field: false,
+            keeps_pages: false,
         }
     }
 

@@ -4,11 +4,20 @@
 //!
 //! A page's number is as it is shown, in hexadecimal: `0x100` to `0x8ff`.
 
+pub mod archive;
 pub mod assembler;
 pub mod carousel;
+mod clocks;
+pub mod history;
+pub mod painter;
+pub mod purpose;
 pub mod repertoire;
+pub mod stamps;
+pub mod transmission;
+mod version;
+mod vote;
 
-use crate::zvbi::hamming_24_18;
+use crate::zvbi::{from_hamming_24_18, hamming_24_18};
 use vbi_core::{
     board::coding::{hamming, odd_parity},
     vbi_fmt::{Line, Payload, System},
@@ -33,6 +42,11 @@ pub fn line_time(frame: u64, line: Line) -> u64 {
 /// Whether a viewer can key the page in. The others hold data for the decoder.
 pub fn is_decimal(page: u16) -> bool {
     page & 0x0f <= 0x09 && page & 0xf0 <= 0x90
+}
+
+/// Whether a subcode is one of those from 1 to 79, which count subpages (annex A.1).
+pub fn is_counted(subcode: u16) -> bool {
+    (1..=0x79).contains(&subcode) && is_decimal(subcode)
 }
 
 /// The first page of a page's magazine.
@@ -68,6 +82,20 @@ pub fn nibble(byte: u8) -> Option<u8> {
 pub fn address(packet: &Payload) -> Option<(u16, u8)> {
     let bits = nibble(packet[0])? | (nibble(packet[1])? << 4);
     Some((magazine_from_bits(bits), bits >> 3))
+}
+
+/// A packet's row, and its designation or else 0.
+pub fn place(packet: &Payload) -> Option<(u8, u8)> {
+    match address(packet)? {
+        (_, row @ ENHANCEMENT_ROW..) => Some((row, nibble(packet[2])?)),
+        (_, row) => Some((row, 0)),
+    }
+}
+
+/// The triplets of a packet, with `None` for each that has more than one error.
+pub fn triplets(packet: &Payload) -> impl Iterator<Item = Option<u32>> + '_ {
+    let all = packet[3..].chunks_exact(3);
+    all.map(|bytes| from_hamming_24_18([bytes[0], bytes[1], bytes[2]]))
 }
 
 /// A packet of the magazine of `page`. `bytes` are coded already, and are padded with spaces.
@@ -137,18 +165,30 @@ pub fn character_set_packet(page: u16, set: u8) -> Payload {
     triplet_packet(page, PAGE_DESIGN_ROW, 0, triplets)
 }
 
+/// The six nibbles of a link from `page` to any subpage of `target`.
+fn link(page: u16, target: u16) -> [u8; 6] {
+    let [magazine, number] = target.to_be_bytes();
+    let relative = (magazine ^ (page >> 8) as u8) & 7;
+    // The magazine lies among the bits of the subcode, which is 3F7F for any.
+    let (low, high) = (relative << 3, (relative << 1) & 0x0c);
+    [number, number >> 4, 0xf, 0x7 | low, 0xf, 0x3 | high]
+}
+
+/// The pages that a packet X/27/0 links to, with `None` for each that cannot be read.
+pub fn links(page: u16, packet: &Payload) -> [Option<u16>; 6] {
+    std::array::from_fn(|index| {
+        let at = |offset: usize| nibble(packet[3 + 6 * index + offset]);
+        let relative = (at(3)? >> 3) | ((at(5)? >> 2) << 1);
+        Some(magazine_from_bits(relative ^ (page >> 8) as u8) | u16::from((at(1)? << 4) | at(0)?))
+    })
+}
+
 /// Packet X/27/0: the pages of the four coloured keys, the next page and the index.
 pub fn link_packet(page: u16, links: [u16; 6]) -> Payload {
     const SHOW_ROW_24: u8 = 0x0f;
 
-    let link = |target: u16| {
-        let [magazine, number] = target.to_be_bytes();
-        let relative = (magazine ^ (page >> 8) as u8) & 7;
-        // The magazine lies among the bits of the subcode, which is 3F7F for any.
-        let (low, high) = (relative << 3, (relative << 1) & 0x0c);
-        [number, number >> 4, 0xf, 0x7 | low, 0xf, 0x3 | high]
-    };
-    let nibbles = [0].into_iter().chain(links.into_iter().flat_map(link));
+    let links = links.into_iter().flat_map(|target| link(page, target));
+    let nibbles = [0].into_iter().chain(links);
     packet(page, LINK_ROW, nibbles.chain([SHOW_ROW_24]).map(hamming))
 }
 

@@ -6,18 +6,20 @@ mod pages;
 mod signals;
 mod station;
 
-pub use self::station::Station;
 use self::{pages::Pages, signals::Signals};
+pub use self::{pages::Patience, station::Station};
 use crate::{
+    language::Languages,
     line21::{
         captions::{self, Captions},
         xds::Xds,
     },
     screen::Style,
     selection::Selection,
+    stream::Timed,
 };
 use anyhow::{Context, Result};
-use vbi_core::vbi_fmt::{Frame, System};
+use vbi_core::vbi_fmt::System;
 
 /// libzvbi believes a network's identifier only after it has repeated.
 const SETTLING_FRAMES: u64 = 6;
@@ -58,15 +60,21 @@ impl Viewer {
         })
     }
 
+    /// Tells it of the source, before the first frame.
+    pub fn tune(&mut self, languages: Languages, patience: Patience) {
+        self.pages.set_languages(languages);
+        self.pages.patience = patience;
+    }
+
     fn watches(&self, system: System) -> bool {
         (self.selection).is_none_or(|selection| selection.service().system() == system)
     }
 
-    /// Frame numbers ascend, and skip the frames that were lost.
-    pub fn receive(&mut self, number: u64, frame: &Frame) {
+    pub fn receive(&mut self, timed: &Timed) -> Result<()> {
+        let frame = timed.lines()?;
         self.frames += 1;
         if self.watches(System::Lines625) {
-            self.pages.receive(number, frame);
+            self.pages.receive(timed.number, frame, &timed.sureness);
             self.signals.receive(frame);
         }
         if self.watches(System::Lines525) {
@@ -76,6 +84,7 @@ impl Viewer {
                 self.line_21_since.get_or_insert(self.frames);
             }
         }
+        Ok(())
     }
 
     /// No more will come, so from now on whatever there is counts as complete.
@@ -133,7 +142,7 @@ impl Viewer {
     }
 
     /// The Teletext page as a PNG picture.
-    pub fn picture(&self) -> Result<Vec<u8>> {
+    pub fn picture(&mut self) -> Result<Vec<u8>> {
         let page = self.pages.page();
         let page = page.context("only a Teletext page can be saved as a picture")?;
         page.png(self.style.reveal)

@@ -10,7 +10,7 @@ use crate::{
 };
 use anyhow::Result;
 use std::path::Path;
-use vbi_codec::{Form, Holds, Info, Sink, Source, Stop};
+use vbi_codec::{language::Languages, Form, Holds, Info, Sink, Source, Stop};
 
 /// How much the start of a file looks like a format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,6 +76,14 @@ pub struct Target<'a> {
 impl Target<'_> {
     pub(crate) fn name(&self) -> String {
         self.path.display().to_string()
+    }
+
+    /// Those of the pages that it will get.
+    pub(crate) fn languages(&self) -> Languages {
+        Languages {
+            given: self.options.language.or(self.source.languages.given),
+            ..self.source.languages
+        }
     }
 
     /// Opens the file, whose writer will count `unit`.

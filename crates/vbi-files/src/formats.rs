@@ -10,7 +10,7 @@ mod sliced;
 mod srt;
 mod t42;
 mod ts;
-mod tti;
+pub(crate) mod tti;
 mod vbi;
 mod vtt;
 mod zvbi_stream;

@@ -49,6 +49,6 @@ pub use self::{
     input::{Input, Progress},
     input_file::InputFile,
     options::{Demand, ReadOptions, Request, WriteOptions},
-    page_folder::PageFolder,
+    page_folder::{FolderOptions, PageFolder},
     pipe::is_standard_stream,
 };

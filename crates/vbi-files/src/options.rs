@@ -52,6 +52,8 @@ pub struct Demand {
     pub pace: Pace,
     /// Whether filler between captions is of any use to it.
     pub wants_filler: bool,
+    /// Whether it also takes the subpages that are not marked for sending.
+    pub wants_unsent: bool,
 }
 
 impl Demand {
@@ -63,6 +65,7 @@ impl Demand {
             teletext_lines: LineSet::both_fields(7, 22),
             pace: Pace::Hurried,
             wants_filler: !holds.omits_filler,
+            wants_unsent: holds.keeps_pages,
         }
     }
 }

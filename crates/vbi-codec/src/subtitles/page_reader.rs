@@ -3,13 +3,12 @@
 //! What a subtitle page shows, each time that it is sent.
 
 use crate::{
+    language::Languages,
     screen::Screen,
     selection::Selection,
     teletext::{
-        assembler::{Assembler, Transmission},
-        is_decimal, Header,
+        assembler::Assembler, is_decimal, painter::Painter, transmission::Transmission, Header,
     },
-    zvbi::Decoder,
 };
 use anyhow::Result;
 use std::collections::BTreeSet;
@@ -17,7 +16,9 @@ use vbi_core::vbi_fmt::Frame;
 
 pub(super) struct PageReader {
     assembler: Assembler,
-    decoder: Decoder,
+    painter: Painter,
+    /// What the chosen page holds.
+    shown: Option<Transmission>,
 }
 
 /// The page or channel that cues are taken from, and all that they could be taken from.
@@ -29,10 +30,11 @@ pub(super) struct Sources {
 }
 
 impl PageReader {
-    pub(super) fn new() -> Result<Self> {
+    pub(super) fn new(languages: Languages) -> Result<Self> {
         Ok(Self {
             assembler: Assembler::default(),
-            decoder: Decoder::new()?,
+            painter: Painter::new(languages)?,
+            shown: None,
         })
     }
 
@@ -67,14 +69,13 @@ impl PageReader {
             sources.chosen.get_or_insert(name);
         }
         if header.is_filler() {
-            page.store(&mut self.decoder);
+            self.painter.learn(page);
             return None;
         }
         let names = [name, Selection::Page(header.page, Some(header.subcode))];
         sources.chosen.filter(|chosen| names.contains(chosen))?;
-        Some((
-            page.frame,
-            Screen::new(&page.decode(&mut self.decoder)?, false),
-        ))
+        let page = page.clone().after(self.shown.as_ref());
+        let page = self.shown.insert(page);
+        Some((page.frame, Screen::new(&self.painter.draw(page)?, false)))
     }
 }

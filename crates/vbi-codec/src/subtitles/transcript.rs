@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     cue::{join, plain, words, Cue, Text},
+    language::Languages,
     line21::captions::{Captions, CAPTION_CHANNELS},
     screen::Screen,
     selection::Selection,
@@ -82,10 +83,10 @@ pub struct Transcript {
 
 impl Transcript {
     /// With no source, it takes the first subtitle page or caption channel that has text.
-    pub fn new(source: Option<Selection>) -> Result<Self> {
+    pub fn new(source: Option<Selection>, languages: Languages) -> Result<Self> {
         ensure!(source != Some(Selection::Xds), "XDS holds no subtitles");
         Ok(Self {
-            pages: PageReader::new()?,
+            pages: PageReader::new(languages)?,
             captions: Captions::default(),
             scribe: Scribe {
                 sources: Sources {

@@ -2,18 +2,22 @@
 
 //! Sending a set of pages round and round.
 
-use super::{address, check_word, is_decimal, line_time, magazine, nibble};
-use super::{Header, ERASE_TIME, LINK_ROW};
+use super::{
+    check_word, is_decimal, line_time, magazine, place,
+    purpose::{self, Purpose},
+    stamps::{self, Now},
+    Header, ENHANCEMENT_ROW, ERASE_TIME, LINK_ROW,
+};
 use crate::stream::Timed;
-use chrono::{DateTime, Local, TimeDelta};
+use chrono::{Local, TimeDelta};
 use std::{
     cmp::Reverse,
     collections::{BTreeMap, VecDeque},
 };
-use vbi_core::{
-    board::coding::odd_parity,
-    vbi_fmt::{Frame, LineSet, Payload, Service, System},
-};
+use vbi_core::vbi_fmt::{Frame, LineSet, Payload, Service, System};
+
+/// Packet 8/30 goes out once a second.
+const SERVICE_PERIOD: u64 = 25;
 
 /// How long a subpage stays.
 #[derive(Clone, Copy)]
@@ -24,8 +28,9 @@ pub struct Hold {
 }
 
 pub struct Subpage {
-    /// The carousel supplies its text.
+    /// Its text may have placeholders, as the rows may.
     pub header: Header,
+    pub purpose: Purpose,
     pub hold: Hold,
     pub packets: Vec<Payload>,
 }
@@ -87,11 +92,17 @@ impl Page {
 #[derive(Default)]
 struct Sequence {
     pages: VecDeque<Page>,
-    /// The page that no header has ended yet.
-    open: Option<u16>,
+    /// The header of the page that no other has ended yet.
+    open: Option<Header>,
     rest_of_page: VecDeque<Payload>,
     /// The line time at which the decoder has erased the page.
     erased_at: u64,
+}
+
+impl Sequence {
+    fn has_ended(&self) -> bool {
+        self.pages.is_empty() && self.open.is_none()
+    }
 }
 
 /// What all sequences share.
@@ -99,23 +110,56 @@ struct Transmitter {
     pace: Pace,
     /// [`Header::SERIAL`] or nothing.
     mode: u16,
-    start: DateTime<Local>,
+    start: Now,
+    /// The header of the lowest page.
+    first: Header,
     frame: u64,
     /// The pages that have not gone round yet.
     pages_left: usize,
 }
 
 impl Transmitter {
-    /// Every header has the same text, since decoders take another for a change of channel.
+    fn now(&self) -> Now {
+        self.start + TimeDelta::nanoseconds(System::Lines625.start_of(self.frame) as i64)
+    }
+
     fn stamp(&self, mut header: Header) -> Header {
-        let elapsed = TimeDelta::nanoseconds(System::Lines625.start_of(self.frame) as i64);
-        let clock = (self.start + elapsed).format("%a %d %b\x03%H:%M:%S");
-        let text = format!("VBI-TEXT {:03X} {clock}", header.page);
-        for (place, byte) in header.text.iter_mut().zip(text.bytes()) {
-            *place = odd_parity(byte);
+        // In sequence, decoders take a header with other words for a change of channel.
+        if self.pace != Pace::Hurried && words(&header) != words(&self.first) {
+            header.control |= Header::OUT_OF_SEQUENCE;
         }
+        stamps::fill_header(&mut header.text, header.page, &self.now());
         header.control = (header.control & !Header::SERIAL) | self.mode;
         header
+    }
+
+    /// The packets of a subpage as they go out after this header.
+    fn packets(&self, subpage: &Subpage, header: &Header) -> Vec<Payload> {
+        let (mut packets, now) = (subpage.packets.clone(), self.now());
+        let is_text = subpage.purpose.coding == purpose::TEXT && !subpage.purpose.serves_others();
+        for packet in &mut packets {
+            if is_text && matches!(place(packet), Some((..ENHANCEMENT_ROW, _))) {
+                stamps::fill_row(&mut packet[2..], &now);
+            }
+        }
+        if let Some(links) = packets
+            .iter()
+            .position(|it| place(it) == Some((LINK_ROW, 0)))
+        {
+            let word = check_word(header, &packets);
+            packets[links][40..].copy_from_slice(&word);
+        }
+        packets
+    }
+
+    /// Its name is what the first header has before its page number.
+    fn service_packet(&self) -> Payload {
+        let text = self.first.text.map(|byte| (byte & 0x7f).max(b' '));
+        let name = text
+            .split(|&byte| byte == b'%' || byte.is_ascii_digit())
+            .next();
+        let name = name.unwrap_or_default().trim_ascii();
+        stamps::service_packet(self.first.page, name, &self.now())
     }
 
     /// Brings the page that is due to the front, and returns its number.
@@ -141,25 +185,28 @@ impl Transmitter {
         // Only the header of another page of its magazine ends a page for every decoder.
         let due = self.due_page(&mut sequence.pages);
         let ends = |open| due.is_some_and(|due| due != open && magazine(due) == magazine(open));
-        if let Some(open) = sequence.open.take().filter(|&open| !ends(open)) {
-            return Some(self.stamp(Header::filler(open)).encode());
+        if let Some(open) = sequence.open.take().filter(|open| !ends(open.page)) {
+            let filler = Header {
+                text: open.text,
+                ..Header::filler(open.page)
+            };
+            return Some(self.stamp(filler).encode());
         }
 
         let mut page = sequence.pages.pop_front()?;
         let header = self.stamp(page.begin(self.frame));
-        let packets = &page.present().packets;
-        sequence.rest_of_page.extend(packets.iter().map(|&packet| {
-            let mut packet = packet;
-            if matches!(address(&packet), Some((_, LINK_ROW))) && nibble(packet[2]) == Some(0) {
-                packet[40..].copy_from_slice(&check_word(&header, packets));
-            }
-            packet
-        }));
-        sequence.open = due;
+        sequence.rest_of_page = self.packets(page.present(), &header).into();
+        sequence.open = Some(page.present().header);
         sequence.erased_at = now + ERASE_TIME;
         sequence.pages.push_back(page);
         Some(header.encode())
     }
+}
+
+/// A header's text without its clock and its page number.
+fn words(header: &Header) -> String {
+    let text = String::from_iter(header.text[..24].iter().map(|byte| char::from(byte & 0x7f)));
+    text.replacen(&format!("{:03X}", header.page), "%%#", 1)
 }
 
 pub struct Carousel {
@@ -182,10 +229,13 @@ impl Carousel {
             page => (0, Reverse(page)),
         });
 
+        let mut headers = pages.iter().map(|subpages| subpages[0].header);
+        let first = headers.clone().find(|header| is_decimal(header.page));
         let transmitter = Transmitter {
             pace,
             mode,
-            start: Local::now(),
+            start: Local::now().fixed_offset(),
+            first: first.or(headers.next()).unwrap_or(Header::filler(0x100)),
             frame: 0,
             pages_left: pages.len(),
         };
@@ -208,7 +258,9 @@ impl Carousel {
 
     pub fn next_frame(&mut self) -> Option<Timed> {
         let (number, mut frame) = (self.transmitter.frame, Frame::new());
-        for line in self.lines.iter() {
+        let service_line = self.lines.iter().last();
+        let service_line = service_line.filter(|_| number % SERVICE_PERIOD == 0);
+        for line in self.lines.iter().filter(|&line| Some(line) != service_line) {
             let packet = (0..self.sequences.len()).find_map(|_| {
                 self.sequences.rotate_left(1);
                 let sequence = self.sequences.back_mut()?;
@@ -219,8 +271,13 @@ impl Carousel {
                 frame.set(line, Service::Teletext, &packet);
             }
         }
+        if frame.lines().is_empty() && self.sequences.iter().all(Sequence::has_ended) {
+            return None;
+        }
+        if let Some(line) = service_line {
+            frame.set(line, Service::Teletext, &self.transmitter.service_packet());
+        }
         self.transmitter.frame += 1;
-        // No wait is as long as a frame.
-        (!frame.lines().is_empty()).then(|| Timed::sliced(number, frame))
+        Some(Timed::sliced(number, frame))
     }
 }

@@ -6,8 +6,8 @@
 //! character set that is needed.
 
 use super::{
-    assembler::Transmission, character_set_packet, enhancement_packets, move_to_row, text_packet,
-    triplet, Header,
+    character_set_packet, enhancement_packets, move_to_row, text_packet,
+    transmission::Transmission, triplet, Header,
 };
 use crate::{script::stand_ins, text::substitute, zvbi::Decoder};
 use anyhow::{Context, Result};

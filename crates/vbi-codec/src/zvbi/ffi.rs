@@ -60,7 +60,7 @@ impl Decoder {
     pub fn new() -> Result<Self> {
         // SAFETY: The function has no requirements.
         let raw = NonNull::new(unsafe { vbi_decoder_new() }).context("libzvbi is out of memory")?;
-        let decoder = Self {
+        let mut decoder = Self {
             raw,
             events: Box::into_raw(Box::default()),
         };
@@ -71,7 +71,15 @@ impl Decoder {
         let registered =
             unsafe { vbi_event_handler_register(raw.as_ptr(), mask as _, Some(collect), events) };
         ensure!(registered != 0, "libzvbi is out of memory");
+        // libzvbi's own choice is region 2, which has Turkish in the place of Czech.
+        decoder.set_character_set(0);
         Ok(decoder)
+    }
+
+    /// Chooses the set (table 32) of pages that name none, until a packet M/29 names another.
+    pub(crate) fn set_character_set(&mut self, set: u8) {
+        // SAFETY: The decoder is valid, and libzvbi checks the number.
+        unsafe { vbi_teletext_set_default_region(self.raw.as_ptr(), set.into()) };
     }
 
     /// Decodes the frame at `time`. libzvbi takes a gap in the times for lost frames.
@@ -159,6 +167,16 @@ impl Page<'_> {
             raw,
             decoder: PhantomData,
         }
+    }
+
+    /// Replaces the page's number, which libzvbi writes in front of a Teletext header.
+    pub(crate) fn labelled(mut self, label: &str) -> Self {
+        let cells = self.cells.iter_mut().zip(&mut self.raw.text).skip(1);
+        for ((cell, raw), byte) in cells.zip(label.bytes()) {
+            cell.unicode = byte.into();
+            raw.set_unicode(byte.into());
+        }
+        self
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &[Cell]> {

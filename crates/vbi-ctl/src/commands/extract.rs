@@ -11,7 +11,8 @@ use anyhow::{ensure, Context, Result};
 use std::path::PathBuf;
 use vbi_codec::{pump, raw::Choice, Form, Selection, Sink, Warnings};
 use vbi_files::{
-    formats, is_same_file, Demand, InputFile, PageFolder, ReadOptions, Target, WriteOptions,
+    formats, is_same_file, Demand, FolderOptions, InputFile, PageFolder, ReadOptions, Target,
+    WriteOptions,
 };
 
 #[derive(clap::Args)]
@@ -42,6 +43,10 @@ pub struct Extract {
     /// Show concealed text in the pages of a folder
     #[arg(long)]
     reveal: bool,
+
+    /// Replace the files in a folder that hold other pages
+    #[arg(long)]
+    force: bool,
 
     #[command(flatten)]
     reading: ReadFlags,
@@ -97,8 +102,17 @@ fn extract_pages(options: &Extract) -> Result<()> {
         options.page.is_none(),
         "a folder gets every page, so --page does not apply"
     );
-    let (input, interruption) = options.examine(&options.reading.options(), Demand::default())?;
-    let mut folder = PageFolder::new(&options.to, options.reveal, &interruption.stop)?;
+    let demand = Demand {
+        wants_unsent: true,
+        ..Demand::default()
+    };
+    let (input, interruption) = options.examine(&options.reading.options(), demand)?;
+    let how = FolderOptions {
+        languages: input.info.languages,
+        reveal: options.reveal,
+        force: options.force,
+    };
+    let mut folder = PageFolder::new(&options.to, &options.from, how, &interruption.stop);
     options.copy(input, &mut folder, &WriteOptions::default())
 }
 

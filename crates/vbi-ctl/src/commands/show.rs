@@ -2,25 +2,35 @@
 
 //! `vbi-ctl show`.
 
+mod deadline;
 mod raw;
 mod television;
 
-use self::{raw::Oscilloscope, television::Television};
+use self::{
+    deadline::{Awaited, Deadline, Display},
+    raw::Oscilloscope,
+    television::Television,
+};
 use crate::{flags::ReadFlags, interruption::Interruption, report::warn};
-use anyhow::{bail, ensure, Result};
+use anyhow::{anyhow, bail, ensure, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use std::{
-    io::{self, IsTerminal, Write},
+    fs::File,
+    io::{self, IsTerminal, Read, Write},
     path::{Path, PathBuf},
     time::Duration,
 };
 use vbi_card::{v4l2, Capture, Card, Node, LOOP};
 use vbi_codec::{
-    adapters::Sample, pump, raw::Choice, teletext::carousel::Pace, Form, Selection, Sink, Source,
-    Stop, Warnings,
+    adapters::Sample, language::Languages, pump, raw::Choice, teletext::carousel::Pace,
+    viewer::Patience, Form, Selection, Sink, Source, Stop, Warnings,
 };
 use vbi_core::vbi_fmt::{Field, Line, LineSet, Service, System};
-use vbi_files::{is_same_file, Demand, InputFile};
+use vbi_files::{is_same_file, is_standard_stream, Demand, InputFile};
+
+/// How long a card or a pipe is waited for.
+const TIMEOUT: u32 = 30;
+const INTERRUPTED: &str = "before the interruption";
 
 #[derive(clap::Args)]
 pub struct Show {
@@ -34,16 +44,16 @@ pub struct Show {
     #[arg(long)]
     follow: bool,
 
-    /// Give up if nothing comes within this time
-    #[arg(long, value_name = "SECONDS", default_value_t = 30)]
-    timeout: u32,
+    /// Give up if nothing comes within this time [default: 30 for a card or a pipe]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<u32>,
 
     /// Draw without colour, as NO_COLOR does
     #[arg(long)]
     plain: bool,
 
-    /// Show concealed text
-    #[arg(long)]
+    /// Show the concealed text of a Teletext page
+    #[arg(long, conflicts_with = "raw")]
     reveal: bool,
 
     /// Draw the samples of a frame's lines, as an oscilloscope does
@@ -90,13 +100,15 @@ pub fn show(card: impl FnOnce() -> Result<Card>, options: &Show) -> Result<()> {
         ensure!(!is_second, "name at most one page and one file");
     }
 
-    if let (Some(path), Some(picture)) = (file, &options.png) {
-        let name = picture.display();
-        ensure!(
-            !is_same_file(path, picture),
-            "{name} is the file to be read"
-        );
+    if let Some(picture) = &options.png {
+        let field2 = options.reading.options().field2;
+        spare_inputs(picture, file.into_iter().chain(&field2))?;
     }
+    let is_line_21 = selection.is_some_and(|named| named.service() != Service::Teletext);
+    ensure!(
+        !(is_line_21 && (options.reveal || options.png.is_some())),
+        "--reveal and --png go with a Teletext page"
+    );
     ensure!(
         !options.raw || selection.is_none(),
         "--raw draws lines, not a page or a channel; --line chooses one"
@@ -109,7 +121,32 @@ pub fn show(card: impl FnOnce() -> Result<Card>, options: &Show) -> Result<()> {
     }
 }
 
+/// Fails if the picture would replace a file that is being read, or that was meant to be.
+fn spare_inputs<'a>(picture: &Path, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
+    let name = picture.display();
+    ensure!(
+        !inputs.any(|input| is_same_file(input, picture)),
+        "{name} is the file to be read"
+    );
+    let Some(old) = picture.canonicalize().ok().filter(|old| old.is_file()) else {
+        return Ok(());
+    };
+    let mut head = Vec::new();
+    File::open(&old).and_then(|file| file.take(4).read_to_end(&mut head))?;
+    let is_named_so = (old.extension()).is_some_and(|it| it.eq_ignore_ascii_case("png"));
+    ensure!(
+        is_named_so || b"\x89PNG".starts_with(&head),
+        "{name} is not a picture, so --png does not replace it"
+    );
+    Ok(())
+}
+
 impl Show {
+    /// How long a card is waited for.
+    fn patience(&self) -> Duration {
+        Duration::from_secs(self.timeout.unwrap_or(TIMEOUT).into())
+    }
+
     /// Whether each drawing takes the place of the last.
     fn redraws(&self) -> bool {
         self.follow && io::stdout().is_terminal()
@@ -121,16 +158,59 @@ impl Show {
         write!(io::stdout(), "{clear}{text}")
     }
 
-    fn examine(&self, path: &Path, demand: Demand) -> Result<InputFile> {
-        let file = InputFile::examine(path, &self.reading.options(), demand, &Stop::default())?;
+    /// From now on the time runs, and Ctrl-C ends the reading rather than the program.
+    fn examine(&self, path: &Path, demand: Demand) -> Result<Reading> {
+        let interruption = Interruption::default();
+        let stop = interruption.stop.clone();
+        let will_end = !is_standard_stream(path) && (path.is_file() || path.is_dir());
+        let limit = (self.timeout.is_some() || !will_end).then(|| self.patience());
+        let deadline = Deadline::new(limit, &stop);
+
+        let file = InputFile::examine(path, &self.reading.options(), demand, &stop);
+        let file = file.map_err(|error| match deadline.missed() {
+            Some(when) => anyhow!("{}: nothing came {when}", path.display()),
+            None => error,
+        })?;
         warn(&file.name, file.warnings.clone());
-        Ok(file)
+        if !self.follow {
+            interruption.catch()?;
+        }
+        Ok(Reading {
+            file,
+            deadline,
+            stop,
+        })
     }
 
     /// The wait after each frame of a file that is drawn, so that it can be watched.
     fn pause(&self, file: &InputFile) -> Duration {
         let is_watched = self.redraws() && !file.is_pipe();
         Duration::from_nanos(file.info.system_or_625().start_of(is_watched.into()))
+    }
+}
+
+/// A file that has been examined.
+struct Reading {
+    file: InputFile,
+    deadline: Deadline,
+    stop: Stop,
+}
+
+impl Reading {
+    /// Feeds the display, and returns why it ended, such as "in the whole file".
+    fn feed(&mut self, source: &mut dyn Source, display: &mut dyn Display) -> Result<String> {
+        let mut warnings = Warnings::default();
+        let fed = pump(
+            source,
+            &mut Awaited(display, &mut self.deadline),
+            &mut warnings,
+        );
+        warn(&self.file.name, self.file.untold(&warnings));
+        match self.deadline.missed() {
+            Some(when) => Ok(when),
+            None if self.stop.has_come() => Ok(INTERRUPTED.into()),
+            None => fed.map(|_| "in the whole file".into()),
+        }
     }
 }
 
@@ -145,11 +225,19 @@ fn watch_card(card: &Card, mut set: Television<'_>) -> Result<()> {
         interruption.catch()?;
     }
 
+    let languages = Languages {
+        given: set.options.reading.options().language,
+        ..Languages::default()
+    };
+    set.viewer.tune(languages, Patience::LIVE);
+
     // The capture pauses whenever no frame comes, so that the time-out is seen.
-    while !set.is_satisfied() && !interruption.stop.has_come() {
-        pump(&mut capture, &mut set, &mut Warnings::default())?;
+    let mut deadline = Deadline::new(Some(set.options.patience()), &interruption.stop);
+    let mut awaited = Awaited(&mut set, &mut deadline);
+    while !awaited.is_satisfied() && !interruption.stop.has_come() {
+        pump(&mut capture, &mut awaited, &mut Warnings::default())?;
     }
-    match set.conclude(system, "before the interruption")? {
+    match set.conclude(system, &deadline.missed().unwrap_or(INTERRUPTED.into()))? {
         Some(lack) if !set.has_data && hidden.is_empty() && capture.node().input()? == LOOP => {
             bail!("{lack}; if a .vbi file is playing, use `show --raw` or `play --slice`")
         }
@@ -166,19 +254,24 @@ fn watch_file(path: &Path, mut set: Television<'_>, options: &Show) -> Result<()
         } else {
             Pace::Hurried
         },
+        wants_unsent: true,
         ..Demand::default()
     };
-    let mut file = options.examine(path, demand)?;
+    let mut reading = options.examine(path, demand)?;
+    let file = &mut reading.file;
     let system = file.request.system();
     set.require(system, &format!("{} is for", file.name))?;
-    set.pause = options.pause(&file);
-    set.timeout.take_if(|_| !file.is_pipe());
+    set.pause = options.pause(file);
+    let patience = match file.is_pipe() {
+        true => Patience::LIVE,
+        false => Patience::FILE,
+    };
+    set.viewer.tune(file.info.languages, patience);
 
-    let mut warnings = Warnings::default();
-    pump(&mut file.open()?, &mut set, &mut warnings)?;
-    warn(&file.name, file.untold(&warnings));
-    match set.conclude(system, "in the whole file")? {
-        Some(lack) => bail!("{}: {lack}", file.name),
+    let mut source = file.open()?;
+    let when = reading.feed(&mut source, &mut set)?;
+    match set.conclude(system, &when)? {
+        Some(lack) => bail!("{}: {lack}", reading.file.name),
         None => Ok(()),
     }
 }
@@ -194,14 +287,14 @@ fn trace_card(card: &Card, options: &Show) -> Result<()> {
         stream.node.geometry(v4l2::VBI_CAPTURE)?,
         Duration::ZERO,
     )?;
-    let patience = Duration::from_secs(options.timeout.into());
+    let patience = options.patience();
     let mut capture = Capture::start(stream, patience, &Stop::default())?;
     while !scope.is_satisfied() {
         pump(&mut capture, &mut scope, &mut Warnings::default())?;
         ensure!(
             capture.tally().captured != 0,
             "no frame came in {} s",
-            options.timeout
+            patience.as_secs()
         );
     }
     Ok(())
@@ -215,7 +308,8 @@ fn trace_file(path: &Path, options: &Show) -> Result<()> {
         form: Form::Raw,
         ..Demand::default()
     };
-    let mut file = options.examine(path, demand)?;
+    let mut reading = options.examine(path, demand)?;
+    let file = &mut reading.file;
     let choice = file
         .info
         .geometry
@@ -223,15 +317,15 @@ fn trace_file(path: &Path, options: &Show) -> Result<()> {
         .or(choice)
         .unwrap_or(Choice::NATIVE);
     let geometry = choice.for_system(file.info.system_or_625())?;
-    let mut scope = Oscilloscope::new(options, geometry, options.pause(&file))?;
+    let mut scope = Oscilloscope::new(options, geometry, options.pause(file))?;
 
-    let mut warnings = Warnings::default();
-    pump(
-        &mut Sample::new(file.open()?, geometry),
-        &mut scope,
-        &mut warnings,
-    )?;
-    warn(&file.name, file.untold(&warnings));
+    let mut source = Sample::new(file.open()?, geometry);
+    let when = reading.feed(&mut source, &mut scope)?;
+    ensure!(
+        scope.has_drawn(),
+        "{}: no frame came {when}",
+        reading.file.name
+    );
     Ok(())
 }
 

@@ -150,7 +150,7 @@ fn there_is_help_a_version_a_man_page_and_completions() {
             "extract",
         );
     }
-    refuse("vbi-ctl show 99", "a page is from 100 to 899");
+    refuse("vbi-ctl show 99", "a page is from 100 to 8FE");
     refuse("vbi-ctl status", "modprobe rust_vbi_sliced");
     refuse(
         "vbi-ctl -d /dev/null status",

@@ -95,7 +95,7 @@ fn a_known_extension_gets_its_format_or_a_refusal() {
     let scratch = Scratch::default();
     scratch.write("in.t42", [0x15; 42]);
     for (name, message) in [
-        ("x.TTI", ".tti cannot be written"),
+        ("x.STL", ".stl cannot be written"),
         ("x.mp4", ".mp4 cannot be written"),
         ("x", "the name must end in .scc, "),
     ] {

@@ -6,6 +6,8 @@ mod captions;
 mod command_line;
 mod cue_text;
 mod extract_files;
+mod page_files;
+mod page_votes;
 mod raw_files;
 mod raw_viewing;
 mod released;

@@ -2,7 +2,7 @@
 
 //! `.tti` pages as a carousel, read back by libzvbi and against EN 300 706.
 
-use std::{collections::BTreeSet, fs};
+use std::{collections::BTreeSet, fs, time::UNIX_EPOCH};
 use vbi_codec::{
     teletext::{assembler::Assembler, carousel::Pace, check_word},
     zvbi::Event,
@@ -108,11 +108,7 @@ fn subpages_take_turns_for_their_cycle_time() {
 fn the_header_has_the_page_and_a_clock_that_runs() {
     let date = || run("date +%s").stdout.trim().parse::<u64>().unwrap();
     let before = date();
-    let frames = play(
-        "PN,1A000\nPN,34600\nOL,0,Ignored\nOL,1,x\n",
-        &looping(),
-        260,
-    );
+    let frames = play("PN,1A000\nPN,34600\nOL,1,x\n", &looping(), 260);
     let seconds = before..=date() + 1;
 
     for (frame, later) in [(2, 0), (252, 10)] {
@@ -123,6 +119,40 @@ fn the_header_has_the_page_and_a_clock_that_runs() {
         };
         assert!(seconds.clone().any(is_at), "{header}");
     }
+}
+
+#[test]
+fn packet_8_30_gives_the_name_and_the_time_once_a_second() {
+    let file = "PN,34600\nOL,0,        OLDFAX %%#\nOL,1,x\n";
+    let before = UNIX_EPOCH.elapsed().unwrap().as_secs();
+    let packets = play(file, &looping(), 75).concat();
+    let after = UNIX_EPOCH.elapsed().unwrap().as_secs();
+
+    let service = Vec::from_iter(packets.iter().filter(|it| address(it) == (0, 30)));
+    assert_eq!(service.len(), 3);
+    for (second, packet) in (0..).zip(service) {
+        assert_eq!(nibbles(&packet.data[2..9]), [0, 6, 4, 15, 15, 15, 7]);
+        assert!(packet.data[22..29]
+            .iter()
+            .map(|byte| byte & 0x7f)
+            .eq(*b"OLDFAX "));
+        let digit = |nibble: u8| u64::from(nibble.max(1) - 1);
+        let pair = |at: usize| digit(packet.data[at] >> 4) * 10 + digit(packet.data[at] & 15);
+        let day = pair(12) * 10_000 + pair(13) * 100 + pair(14) - 40_587;
+        let time = ((day * 24 + pair(15)) * 60 + pair(16)) * 60 + pair(17);
+        assert!((before..=after).contains(&(time - second)));
+    }
+}
+
+#[test]
+fn libzvbi_keeps_the_pages_of_a_carousel_whose_headers_differ() {
+    let page = |(page, name)| format!("PN,{page}00\nOL,0,        {name} {page}\nOL,1,x\n");
+    let file = [(100, "ONEFAX"), (101, "TWOFAX"), (102, "ONEFAX")].map(page);
+    let viewer = watch(&play(file.concat(), &looping(), 10));
+    assert_eq!(
+        [0x100, 0x101, 0x102].map(|page| row(&viewer, page, 1)),
+        ["x"; 3]
+    );
 }
 
 #[test]
@@ -184,7 +214,7 @@ fn enhancement_packets_come_before_the_text_and_change_it() {
     // Row 1, then an e with an acute accent in column 3.
     let frames = once("PN,10000\nOL,1,Cafe\nOL,26,@iD@CrrA\nFL,100,100,100,100,100,100");
     let rows = frames.iter().flatten().map(|packet| address(packet).1);
-    assert_eq!(Vec::from_iter(rows), [0, 27, 26, 1, 0]);
+    assert_eq!(Vec::from_iter(rows), [0, 27, 26, 1, 0, 30]);
     assert_eq!(row(&watch(&frames), 0x100, 1), "Café");
 }
 
@@ -209,6 +239,9 @@ fn rows_wait_20_ms_after_their_header_on_any_lines() {
             for packet in frame {
                 let microseconds = 64 * (625 * number + 313 * packet.field + packet.line);
                 let (magazine, row) = address(packet);
+                if row == 30 {
+                    continue;
+                }
                 let header = &mut headers[usize::from(magazine)];
                 if row == 0 {
                     (*header, last_header) = (microseconds, magazine);
@@ -230,7 +263,7 @@ fn files_as_editors_save_them_give_the_same_rows() {
     let clean = "DE,A note\nPN,10000\nSC,0000\nPS,8000\nOL,1,\x1bA\x1bMRed, #5\nOL,3, x\n";
     let rows = |file: &[u8]| {
         let packets = once(file).concat().into_iter();
-        Vec::from_iter(packets.filter(|packet| address(packet).1 != 0))
+        Vec::from_iter(packets.filter(|packet| ![0, 30].contains(&address(packet).1)))
     };
     let expected = rows(clean.as_bytes());
     assert_eq!(expected[0].data[2..6], [0x01, 0x0d, 0x52, 0xe5]);
@@ -283,7 +316,7 @@ fn a_folder_plays_all_its_pages_and_names_the_file_of_each_mistake() {
     let frames = frames_of(&folder, &Demand::default(), usize::MAX);
     assert_eq!(watch(&frames).pages(), [0x100, 0x200]);
 
-    let warnings = run(&format!("vbi-ctl show {folder}")).stderr;
+    let warnings = run(&format!("vbi-ctl extract {folder} {folder}x.t42")).stderr;
     for warning in [
         "rows before the first PN line, skipped: 1 (a.tti line 1)",
         "rows of over 40 characters, cut: 1 (a.tti line 3)",

@@ -74,7 +74,7 @@ fn a_page_or_a_subpage_of_a_file_is_shown_with_no_card() {
             "page 101 did not come in the whole file; these did: 346 500",
         ),
         ("cc1", "is for 625 lines, which have no captions"),
-        ("346/80", "with a subpage up to 79"),
+        ("346/4000", "with a subcode up to 3F7F"),
     ] {
         refuse(&format!("vbi-ctl show {page} {file}"), cause);
     }
@@ -140,10 +140,10 @@ fn extract_to_a_folder_writes_every_subpage_as_text_and_as_a_picture() {
         assert_eq!(text(&format!("{name}.txt")).lines().nth(1), Some(words));
         assert!(read(&format!("{name}.png")).starts_with(b"\x89PNG"));
     }
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 6);
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 8);
 
     assert!(!text("346-01.txt").contains("Secret"));
-    run(&format!("vbi-ctl extract {from} {folder} --reveal"));
+    run(&format!("vbi-ctl extract {from} {folder} --reveal --force"));
     assert_contains(&text("346-01.txt"), "Answer: Secret");
 
     let (captions, none) = (line_21(&scratch, [b"", b""]), scratch.path("none/"));
@@ -170,7 +170,7 @@ fn pages_of_noise_are_drawn_the_same_each_time() {
     let pictures = |filler: u8| {
         let folder = scratch.path("pages/");
         run(&format!(
-            "env MALLOC_PERTURB_={filler} vbi-ctl extract {t42} {folder}"
+            "env MALLOC_PERTURB_={filler} vbi-ctl extract {t42} {folder} --force"
         ));
         let picture = |page| fs::read(format!("{folder}{page}-00.png")).unwrap();
         Vec::from_iter((100..120).map(picture))

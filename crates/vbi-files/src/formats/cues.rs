@@ -18,6 +18,7 @@ pub(super) use self::{
 use crate::{input::Input, options::Request};
 use anyhow::{ensure, Result};
 use vbi_codec::{
+    language::Language,
     subtitles::{
         passage::Passage,
         playout::{Carrier, Playout},
@@ -46,7 +47,7 @@ pub(super) fn open(
         .system
         .or(of_page)
         .unwrap_or(request.system());
-    let set = None;
+    let set = options.language.and_then(Language::usual_set);
     let carrier = Carrier::choose(options.page, system, request.packet_lines(), set)?;
     Ok(Box::new(Playout::new(cues, carrier)?))
 }

@@ -34,6 +34,7 @@ const HOLDS: Holds = Holds {
     services: &[Service::Caption],
     omits_filler: true,
     has_one_field: true,
+    keeps_pages: false,
 };
 
 const HEADER: &str = "Scenarist_SCC";

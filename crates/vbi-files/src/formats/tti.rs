@@ -4,39 +4,45 @@
 
 mod draft;
 mod parser;
+mod service;
+mod writer;
 
+use self::service::Service;
+pub(crate) use self::writer::page_text;
 use crate::{
     flag::Flag,
-    format::{Format, Likeness},
+    format::{Format, Likeness, Writable},
     input::Input,
     options::Request,
     text,
 };
 use anyhow::{ensure, Context, Result};
 use std::{
-    collections::{BTreeMap, BTreeSet},
     fs::{self, File},
     path::{Path, PathBuf},
 };
 use vbi_codec::{
-    teletext::{
-        carousel::{Carousel, Subpage},
-        is_decimal, Header,
-    },
-    Holds, Info, Source, Timed, Warnings,
+    language::Languages, teletext::carousel::Carousel, Form, Holds, Info, Source, Timed, Warnings,
 };
-use vbi_core::vbi_fmt::Service;
+use vbi_core::vbi_fmt::Service::Teletext;
 
-/// A carousel keeps them all, at about 1 KB each. 800 pages of 79 subpages are 63,200.
-const MAX_SUBPAGES: usize = 100_000;
+const HOLDS: Holds = Holds {
+    keeps_pages: true,
+    ..Holds::only(&[Teletext])
+};
 
 pub static FORMAT: Format = Format {
     name: ".tti",
     extensions: &["tti", "ttix"],
     probe: |head| Likeness::plain_if(recognise(head)),
     open: |input, request| Ok(Player::boxed(Some(input), Vec::new(), request)),
-    obeys: &[Flag::Encoding, Flag::Lines],
-    create: None,
+    obeys: &[Flag::Encoding, Flag::Language, Flag::Lines],
+    create: Some(Writable {
+        holds: HOLDS,
+        form: Form::Sliced,
+        obeys: &[Flag::Language, Flag::Page],
+        sink: writer::create,
+    }),
 };
 
 pub(crate) fn open_folder(path: &Path, request: &Request) -> Result<Box<dyn Source>> {
@@ -66,40 +72,6 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// The subpages of each page, in the order of the files.
-#[derive(Default)]
-struct Pages {
-    pages: BTreeMap<u16, Vec<Subpage>>,
-    count: usize,
-}
-
-impl Pages {
-    fn add(&mut self, subpage: Subpage) -> Result<()> {
-        self.count += 1;
-        ensure!(
-            self.count <= MAX_SUBPAGES,
-            "there are more subpages than the limit of {MAX_SUBPAGES}"
-        );
-        let page = self.pages.entry(subpage.header.page);
-        page.or_default().push(subpage);
-        Ok(())
-    }
-}
-
-/// Editors often leave all subcodes 0. Then they are counted as annex A.1 of EN 300 706 asks.
-fn number_subpages(subpages: &mut [Subpage]) {
-    let is_shown = is_decimal(subpages[0].header.page);
-    let given = BTreeSet::from_iter(subpages.iter().map(|subpage| subpage.header.subcode));
-    let is_numbered = given.len() == subpages.len() && !(is_shown && given.contains(&0));
-    if subpages.len() > 1 && !is_numbered {
-        let codes = (0..=Header::SUBCODE_MASK).filter(|code| code & !Header::SUBCODE_MASK == 0);
-        let codes = codes.filter(|&code| !is_shown || (code != 0 && is_decimal(code)));
-        for (subpage, code) in subpages.iter_mut().zip(codes.cycle()) {
-            subpage.header.subcode = code;
-        }
-    }
-}
-
 struct Player {
     input: Option<Input>,
     files: Vec<PathBuf>,
@@ -118,10 +90,10 @@ impl Player {
     }
 
     fn load(&mut self, warnings: &mut Warnings) -> Result<Carousel> {
-        let mut pages = Pages::default();
+        let mut service = Service::default();
         let mut parse = |input, prefix: &str| {
-            let add = |subpage| pages.add(subpage);
-            parser::parse(input, &self.request.options, prefix, warnings, add)
+            let add = |page, draft| service.add(page, draft);
+            parser::parse(input, &self.request, prefix, warnings, add)
         };
         if let Some(input) = self.input.take() {
             parse(input, "")?;
@@ -133,10 +105,13 @@ impl Player {
                 .with_context(|| name.to_string())?;
         }
 
-        let mut pages = pages.pages;
-        pages.values_mut().for_each(|page| number_subpages(page));
+        let languages = Languages {
+            given: self.request.options.language,
+            ..Languages::default()
+        };
+        let pages = service.finish(&languages, self.request.demand.wants_unsent);
         let (lines, pace) = (self.request.packet_lines(), self.request.demand.pace);
-        Ok(Carousel::new(pages.into_values(), lines, pace))
+        Ok(Carousel::new(pages, lines, pace))
     }
 }
 
@@ -145,7 +120,7 @@ impl Source for Player {
         Info {
             is_timed: false,
             is_light: true,
-            ..Info::of(Holds::only(&[Service::Teletext]))
+            ..Info::of(HOLDS)
         }
     }
 

@@ -5,7 +5,7 @@
 mod picture;
 mod terminal;
 
-use super::Show;
+use super::{deadline::Display, Show};
 use anyhow::{bail, ensure, Result};
 use std::{thread, time::Duration};
 use vbi_codec::{
@@ -55,6 +55,12 @@ impl<'a> Oscilloscope<'a> {
             pause,
             has_drawn: false,
         })
+    }
+}
+
+impl Display for Oscilloscope<'_> {
+    fn has_drawn(&self) -> bool {
+        self.has_drawn
     }
 }
 

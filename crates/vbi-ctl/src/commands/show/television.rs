@@ -2,26 +2,20 @@
 
 //! Drawing a page or the captions as their frames come.
 
-use super::Show;
+use super::{deadline::Display, Show};
 use anyhow::{bail, Result};
-use std::{
-    env, thread,
-    time::{Duration, Instant},
-};
+use std::{env, thread, time::Duration};
 use vbi_codec::{screen::Style, viewer::Viewer, Selection, Sink, Timed};
 use vbi_core::vbi_fmt::{Service, System};
 
 pub struct Television<'a> {
     pub options: &'a Show,
     pub selection: Option<Selection>,
-    /// It gives up if there is nothing to draw for this long.
-    pub timeout: Option<Duration>,
     /// The wait after each frame, once something is drawn.
     pub pause: Duration,
     /// Whether any frame had a line.
     pub has_data: bool,
-    viewer: Viewer,
-    start: Instant,
+    pub viewer: Viewer,
     shown: Option<String>,
 }
 
@@ -35,22 +29,20 @@ impl<'a> Television<'a> {
         Ok(Self {
             options,
             selection,
-            timeout: Some(Duration::from_secs(options.timeout.into())),
             pause: Duration::ZERO,
             has_data: false,
             viewer: Viewer::new(selection, style, options.follow)?,
-            start: Instant::now(),
             shown: None,
         })
     }
 
     /// The services that it cannot do without.
     pub fn needs(&self) -> impl Iterator<Item = Service> {
-        let for_picture = self.options.png.is_some().then_some(Service::Teletext);
+        let is_for_pages = self.options.png.is_some() || self.options.reveal;
         self.selection
             .map(Selection::service)
             .into_iter()
-            .chain(for_picture)
+            .chain(is_for_pages.then_some(Service::Teletext))
     }
 
     /// `source` is such as "the card is on".
@@ -63,13 +55,6 @@ impl<'a> Television<'a> {
             ),
             None => Ok(()),
         }
-    }
-
-    fn is_out_of_time(&self) -> bool {
-        self.shown.is_none()
-            && self
-                .timeout
-                .is_some_and(|limit| self.start.elapsed() >= limit)
     }
 
     fn is_done(&self) -> bool {
@@ -89,21 +74,20 @@ impl<'a> Television<'a> {
         Ok(())
     }
 
-    /// Draws whatever there is now that no more will come, or says why there is nothing. `end` is
+    /// Draws whatever there is now that no more will come, or says why there is nothing. `when` is
     /// such as "in the whole file".
-    pub fn conclude(&mut self, system: System, end: &str) -> Result<Option<String>> {
-        let when = match self.is_out_of_time() {
-            true => format!("in {} s", self.options.timeout),
-            false => end.into(),
-        };
+    pub fn conclude(&mut self, system: System, when: &str) -> Result<Option<String>> {
         if !self.is_done() {
             self.viewer.finish();
             self.draw()?;
         }
-        Ok(self
-            .shown
-            .is_none()
-            .then(|| self.viewer.lack(system, &when)))
+        Ok(self.shown.is_none().then(|| self.viewer.lack(system, when)))
+    }
+}
+
+impl Display for Television<'_> {
+    fn has_drawn(&self) -> bool {
+        self.shown.is_some()
     }
 }
 
@@ -111,7 +95,7 @@ impl Sink for Television<'_> {
     fn write(&mut self, frame: &Timed) -> Result<()> {
         let lines = frame.lines()?;
         self.has_data |= !lines.lines().is_empty();
-        self.viewer.receive(frame.number, lines);
+        self.viewer.receive(frame)?;
         self.draw()?;
         if self.shown.is_some() {
             thread::sleep(self.pause);
@@ -120,6 +104,6 @@ impl Sink for Television<'_> {
     }
 
     fn is_satisfied(&self) -> bool {
-        self.is_done() || self.is_out_of_time()
+        self.is_done()
     }
 }

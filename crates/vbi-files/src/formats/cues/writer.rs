@@ -21,7 +21,7 @@ pub(in crate::formats) fn create(
     dialect: &'static Dialect,
 ) -> Result<Box<dyn Sink>> {
     let source = target.options.page;
-    let transcript = Transcript::new(source).context(target.name())?;
+    let transcript = Transcript::new(source, target.languages()).context(target.name())?;
     let mut out = target.open("cues")?;
     write!(out, "{}", dialect.header)?;
     out.draft("")?;

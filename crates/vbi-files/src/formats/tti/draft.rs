@@ -5,8 +5,10 @@
 use std::collections::BTreeMap;
 use vbi_codec::teletext::{
     carousel::{Hold, Subpage},
-    character_set_packet, link_packet, packet, text_packet, triplet_packet, Header, COLUMNS,
-    ENHANCEMENT_ROW, LINK_ROW, PAGE_DESIGN_ROW, TERMINATOR,
+    link_packet, packet,
+    purpose::{Purpose, BYTES, IN_EACH_ROW, NIBBLES, NIBBLES_AND_TEXT, TRIPLETS},
+    text_packet, triplet_packet, Header, COLUMNS, ENHANCEMENT_ROW, LINK_ROW, PAGE_DESIGN_ROW,
+    TERMINATOR,
 };
 use vbi_core::{
     board::coding::{hamming, odd_parity},
@@ -15,14 +17,13 @@ use vbi_core::{
 
 /// The bit of `PS` without which a page is not sent.
 pub(super) const TRANSMIT: u16 = 0x8000;
+/// It comes before a control code, which then has bit 6 set.
+pub(super) const ESCAPE: u8 = 0x1b;
 
-/// How the rows of a page are protected (EN 300 706, table 3).
-const TEXT: u8 = 0;
-const BYTES: u8 = 1;
-const TRIPLETS: u8 = 2;
-const NIBBLES: u8 = 3;
-const NIBBLES_AND_TEXT: u8 = 4;
-const IN_EACH_ROW: u8 = 5;
+/// The `PS` of a page that is sent with these control bits.
+pub(super) fn status(control: u16) -> u16 {
+    TRANSMIT | ((control >> 5) & 0x3ff) | ((control & Header::ERASE) << 10)
+}
 
 /// What a subpage takes over from the one before it.
 #[derive(Clone, Copy)]
@@ -30,7 +31,7 @@ pub(super) struct Settings {
     pub(super) status: u16,
     pub(super) hold: Hold,
     pub(super) region: u8,
-    pub(super) coding: u8,
+    pub(super) purpose: Purpose,
 }
 
 impl Default for Settings {
@@ -42,7 +43,7 @@ impl Default for Settings {
                 rounds: 1,
             },
             region: 0,
-            coding: TEXT,
+            purpose: Purpose::default(),
         }
     }
 }
@@ -60,34 +61,30 @@ impl Settings {
 
 #[derive(Default)]
 pub(super) struct Draft {
+    pub(super) settings: Settings,
     pub(super) subcode: u16,
+    /// The text of row 0.
+    pub(super) header: Option<[u8; 32]>,
     pub(super) links: Option<[u16; 6]>,
     /// By row and designation. Each byte has seven bits, or six of a triplet, or a nibble.
     pub(super) rows: BTreeMap<(u8, u8), Vec<u8>>,
 }
 
 impl Draft {
-    pub(super) fn finish(self, page: u16, settings: &Settings) -> Subpage {
+    pub(super) fn finish(self, page: u16) -> Subpage {
+        let settings = self.settings;
         let header = Header::new(page, self.subcode, settings.control());
 
-        let design = self.rows.get(&(PAGE_DESIGN_ROW, 0));
-        let coding = design.map_or(settings.coding, |bytes| {
-            (triplets(bytes, 0)[0] as u8 >> 4) & 7
-        });
+        let design = [0, 2, 3, 4].map(|designation| self.rows.get(&(PAGE_DESIGN_ROW, designation)));
+        let design = design.into_iter().flatten().next();
+        let declared = design.map(|bytes| Purpose::declared(triplets(bytes, 0)[0]));
+        let purpose = (declared.filter(|&it| it != Purpose::default())).unwrap_or(settings.purpose);
         let mut packets = BTreeMap::new();
         if let Some(links) = self.links {
             packets.insert((LINK_ROW, 0), link_packet(page, links));
         }
-        if settings.region != 0 {
-            let set = settings.character_set();
-            packets.insert((PAGE_DESIGN_ROW, 0), character_set_packet(page, set));
-        }
         for (&(row, designation), bytes) in &self.rows {
-            let coding = match (row, designation) {
-                (LINK_ROW, ..4) => NIBBLES,
-                (ENHANCEMENT_ROW.., _) => TRIPLETS,
-                _ => coding,
-            };
+            let coding = purpose.coding_of(row, designation);
             packets.insert((row, designation), encode(page, row, coding, bytes));
         }
 
@@ -96,6 +93,7 @@ impl Draft {
         packets.sort_by_key(|&((row, _), _)| (row < ENHANCEMENT_ROW, row == ENHANCEMENT_ROW));
         Subpage {
             header,
+            purpose,
             hold: settings.hold,
             packets: packets.iter().map(|&(_, packet)| packet).collect(),
         }

@@ -2,43 +2,41 @@
 
 //! The lines of a `.tti` file: two letters, and values after commas.
 
-use super::draft::{Draft, Settings, TRANSMIT};
-use crate::{input::Input, options::ReadOptions, text::Lines};
+use super::draft::{Draft, ESCAPE, TRANSMIT};
+use crate::{input::Input, options::Request, text::Lines};
 use anyhow::Result;
 use std::{fmt::Display, mem, ops::RangeInclusive};
 use unicode_normalization::UnicodeNormalization;
 use vbi_codec::{
     teletext::{
-        carousel::{Hold, Subpage},
-        repertoire::Repertoire,
-        Header, COLUMNS, ENHANCEMENT_ROW, MAGAZINE_DESIGN_ROW,
+        carousel::Hold, purpose::Purpose, repertoire::Repertoire, stamps, Header, COLUMNS,
+        ENHANCEMENT_ROW, MAGAZINE_DESIGN_ROW,
     },
     Warnings,
 };
 
 const PAGES: RangeInclusive<u16> = 0x100..=0x8ff;
 const NO_PAGE: u16 = 0x8ff;
-const ESCAPE: u8 = 0x1b;
 /// What stands for double height, whose own code would end the line.
 const DATA_LINK_ESCAPE: u8 = 0x10;
 const DOUBLE_HEIGHT: u8 = 0x0d;
 
-/// Passes each subpage to `add`. The places in warnings start with `prefix`.
+/// Passes each subpage to `add`, with its page. The places in warnings start with `prefix`.
 pub(super) fn parse(
     input: Input,
-    options: &ReadOptions,
+    request: &Request,
     prefix: &str,
     warnings: &mut Warnings,
-    mut add: impl FnMut(Subpage) -> Result<()>,
+    mut add: impl FnMut(u16, Draft) -> Result<()>,
 ) -> Result<()> {
-    let mut lines = Lines::new(input, options.encoding);
+    let mut lines = Lines::new(input, request.options.encoding);
     let mut parser = Parser {
+        request,
         prefix,
         warnings,
         line: 0,
         page: None,
         draft: Draft::default(),
-        settings: Settings::default(),
         repertoire: None,
     };
     while let Some((number, line)) = lines.next_bytes()? {
@@ -47,7 +45,7 @@ pub(super) fn parse(
         let (command, rest) = split(line.trim_ascii_start());
         let command = command.trim_ascii().to_ascii_uppercase();
         if command == b"PN" {
-            parser.end_subpage().map(&mut add).transpose()?;
+            parser.end_subpage(&mut add)?;
         }
         if parser.obey(&command, rest).is_none() {
             parser.warn("lines that cannot be understood, skipped");
@@ -56,8 +54,7 @@ pub(super) fn parse(
     if parser.page.is_none() && !prefix.is_empty() {
         (parser.warnings).add("files with no page, skipped", prefix.trim_end());
     }
-    parser.end_subpage().map(add).transpose()?;
-    Ok(())
+    parser.end_subpage(&mut add)
 }
 
 /// What is before the first comma, and what is after it.
@@ -71,13 +68,13 @@ fn hexadecimal(digits: &str) -> Option<u16> {
 }
 
 struct Parser<'a> {
+    request: &'a Request,
     prefix: &'a str,
     warnings: &'a mut Warnings,
     line: u64,
     /// The present subpage's line and, if that can be read, its page.
     page: Option<(u64, Option<u16>)>,
     draft: Draft,
-    settings: Settings,
     repertoire: Option<Repertoire>,
 }
 
@@ -90,18 +87,24 @@ impl Parser<'_> {
         (self.warnings).add(what, format_args!("{detail}{}line {line}", self.prefix));
     }
 
-    fn end_subpage(&mut self) -> Option<Subpage> {
-        let (line, page) = self.page?;
-        let draft = mem::take(&mut self.draft);
-        let fault = match page {
-            None => "subpages whose PN is not from 10000 to 8FF99, skipped",
-            Some(_) if self.settings.status & TRANSMIT == 0 => {
-                "subpages whose PS lacks 8000, which means not to send them, skipped"
-            }
-            Some(page) => return Some(draft.finish(page, &self.settings)),
+    fn end_subpage(&mut self, add: &mut impl FnMut(u16, Draft) -> Result<()>) -> Result<()> {
+        let Some((line, page)) = self.page else {
+            return Ok(());
         };
-        self.warn_at(fault, line, "");
-        None
+        let draft = mem::take(&mut self.draft);
+        self.draft.settings = draft.settings;
+        let Some(page) = page else {
+            let what = "subpages whose PN is not from 10000 to 8FF99, skipped";
+            self.warn_at(what, line, "");
+            return Ok(());
+        };
+        let is_sent = draft.settings.status & TRANSMIT != 0 || self.request.demand.wants_unsent;
+        // Page FF only describes its magazine.
+        if !is_sent && page & 0xff != 0xff {
+            let what = "subpages whose PS lacks 8000, which means not to send them, skipped";
+            self.warn_at(what, line, "");
+        }
+        add(page, draft)
     }
 
     fn obey(&mut self, command: &[u8], rest: &[u8]) -> Option<()> {
@@ -116,42 +119,55 @@ impl Parser<'_> {
             .map(str::trim)
             .collect();
         match (command, &values[..]) {
-            // Two more digits count the subpages, which the order of the file does too.
+            // The other digits count the subpages, which the order of the file does too.
             (b"PN", [number, ..]) => {
-                let page = number.get(..3).filter(|_| number.len() <= 5);
+                let page = number.get(..3).filter(|_| number.len() <= 7);
                 let page = page
                     .and_then(hexadecimal)
                     .filter(|page| PAGES.contains(page));
                 self.page = Some((self.line, page));
             }
             (b"SC", [code]) => self.draft.subcode = hexadecimal(code)? & Header::SUBCODE_MASK,
-            (b"PS", [status]) => self.settings.status = hexadecimal(status)?,
+            (b"PS", [status]) => self.draft.settings.status = hexadecimal(status)?,
             (b"CT", [count, unit @ ..]) => {
                 // A round of a few pages is over in a blink, so each counts as a second at least.
-                let seconds = u64::from(count.parse::<u8>().ok()?.max(1));
+                // vbit2 has the same upper limit.
+                let is_number = !count.is_empty() && count.bytes().all(|it| it.is_ascii_digit());
+                let count = is_number.then(|| count.parse().unwrap_or(u8::MAX))?;
+                let seconds = u64::from(count.max(1));
                 let rounds = if unit == ["C"] { seconds } else { 1 };
-                self.settings.hold = Hold { seconds, rounds };
+                self.draft.settings.hold = Hold { seconds, rounds };
             }
             (b"RE", [region]) => {
                 let region = region.parse().ok().or_else(|| hexadecimal(region));
-                self.settings.region = region.filter(|&region| region < 16)? as u8;
+                self.draft.settings.region = region.filter(|&region| region < 16)? as u8;
             }
-            (b"PF", [_function, coding]) => self.settings.coding = coding.parse().ok()?,
-            (b"FL", pages @ [_, ..]) if pages.len() <= 6 => {
-                let mut links = [NO_PAGE; 6];
-                for (link, page) in links.iter_mut().zip(pages) {
-                    if !page.trim_start_matches('0').is_empty() {
-                        *link = hexadecimal(page).filter(|page| PAGES.contains(page))?;
-                    }
+            (b"PF", [function, coding]) => {
+                self.draft.settings.purpose = Purpose {
+                    function: hexadecimal(function)?.try_into().ok()?,
+                    coding: coding.parse().ok()?,
                 }
-                self.draft.links = Some(links);
             }
-            (b"SC" | b"PS" | b"RE" | b"PF" | b"FL", _) => return None,
+            (b"FL", pages) => self.links(pages),
+            (b"SC" | b"PS" | b"RE" | b"PF", _) => return None,
             // The others are notes for editors and inserters, such as DE, DS and SP.
             ([b'A'..=b'Z', b'A'..=b'Z'], _) | ([], [""]) => {}
             _ => return None,
         }
         Some(())
+    }
+
+    fn links(&mut self, pages: &[&str]) {
+        let mut links = [NO_PAGE; 6];
+        for (index, text) in pages.iter().enumerate() {
+            let page = hexadecimal(text).filter(|page| PAGES.contains(page));
+            match links.get_mut(index).zip(page) {
+                Some((link, page)) => *link = page,
+                None if text.trim_start_matches('0').is_empty() => {}
+                None => self.warn("Fastext links that name no page or no key, left out"),
+            }
+        }
+        self.draft.links = Some(links);
     }
 
     fn row(&mut self, rest: &[u8]) -> Option<()> {
@@ -163,13 +179,19 @@ impl Parser<'_> {
         }
 
         let mut bytes = unescape(&self.bytes(text));
+        if row == 0 {
+            fit_header(&mut bytes);
+        }
         if bytes.iter().skip(COLUMNS).any(|&byte| byte != b' ') {
             self.warn(&format!("rows of over {COLUMNS} characters, cut"));
         }
         bytes.truncate(COLUMNS);
         let designation = match row {
-            // The carousel makes the header.
-            0 => return Some(()),
+            0 => {
+                bytes.resize(COLUMNS, b' ');
+                self.draft.header = bytes.last_chunk().copied();
+                return Some(());
+            }
             1..ENHANCEMENT_ROW => 0,
             ENHANCEMENT_ROW..=MAGAZINE_DESIGN_ROW => {
                 // Their data has no spaces, so any are an editor's.
@@ -195,7 +217,9 @@ impl Parser<'_> {
     }
 
     fn typed(&mut self, character: char) -> u8 {
-        let set = self.settings.character_set();
+        let set = self.draft.settings.character_set();
+        let language = self.request.options.language;
+        let set = language.map_or(set, |language| language.character_set(set & 7));
         if self
             .repertoire
             .as_ref()
@@ -214,6 +238,25 @@ impl Parser<'_> {
         }
         byte
     }
+}
+
+/// Brings row 0 to vbit2's placeholders. One that is too long gives up spaces to keep its clock.
+fn fit_header(row: &mut Vec<u8>) {
+    /// These cells stand for the page's number and control bits.
+    const UNUSED: usize = 8;
+
+    let mut text = row.split_off(UNUSED.min(row.len()));
+    stamps::modernise(&mut text);
+    let end = text.iter().rposition(|&byte| byte != b' ');
+    text.truncate(end.map_or(0, |last| last + 1).min(2 * COLUMNS));
+    while UNUSED + text.len() > COLUMNS {
+        let wide_gap = text.windows(2).rposition(|pair| pair == b"  ");
+        let Some(gap) = wide_gap.or(text.iter().rposition(|&byte| byte == b' ')) else {
+            break;
+        };
+        text.remove(gap);
+    }
+    row.extend(text);
 }
 
 /// A control code is written with bit 7 set, or with bit 6 set after an escape.
