@@ -76,6 +76,12 @@ fn webvtt_s_ruby_classes_lines_and_negative_starts_are_understood() {
 }
 
 #[test]
+fn times_with_a_short_arrow_within_a_cue_are_text() {
+    let srt = spaced(&["10:00:00 -> 17:00:00|and 1:00.5 -> 2:00.5", "Next"]);
+    assert_eq!(convert(&srt, "srt").replace('\u{2060}', ""), srt);
+}
+
+#[test]
 fn styles_survive_as_far_as_each_service_carries_them() {
     let [yellow, cyan] = ["#ffff00", "#00ffff"].map(|rgb| format!("<font color=\"{rgb}\">"));
     let sent = [

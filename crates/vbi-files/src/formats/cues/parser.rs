@@ -25,6 +25,8 @@ struct Block {
     line: u64,
     /// The times, if they can be read. `None` outside any cue.
     time: Option<Option<Range<u64>>>,
+    /// Whether the times have the proper arrow, `-->`.
+    has_arrow: bool,
     is_at_top: bool,
     text: String,
     /// Where the last line starts in `text`, and whether a blank line is before it.
@@ -39,12 +41,22 @@ impl Block {
         }
     }
 
+    fn ends_in_number(&self) -> bool {
+        let line = &self.text[self.last_line.0..];
+        let label = line.trim_matches(|one: char| one == '\u{feff}' || one.is_whitespace());
+        label.bytes().all(|digit| digit.is_ascii_digit())
+    }
+
+    /// Where cues have the proper arrow, times with another are text, unless a cue may start here.
+    fn takes_as_text(&self, line: &str, after_blank: bool) -> bool {
+        let may_start = after_blank || (!self.text.is_empty() && self.ends_in_number());
+        self.has_arrow && !line.contains("-->") && !may_start
+    }
+
     /// Drops the last line if it is the number or the name of the cue that follows.
     fn drop_label(&mut self, is_adjacent: bool, dialect: &Dialect) {
         let (start, after_blank) = self.last_line;
-        let label =
-            self.text[start..].trim_matches(|one: char| one == '\u{feff}' || one.is_whitespace());
-        let is_number = label.bytes().all(|digit| digit.is_ascii_digit());
+        let is_number = self.ends_in_number();
         let is_label = match self.time {
             Some(_) => is_number && (is_adjacent || after_blank),
             None => is_number || (is_adjacent && dialect.has_other_blocks),
@@ -114,7 +126,7 @@ impl Parser {
     }
 
     /// Reads a line, and returns the block that it ends.
-    fn read_line(&mut self) -> Result<Option<Block>> {
+    fn read_line(&mut self, warnings: &mut Warnings) -> Result<Option<Block>> {
         let Some((number, line)) = self.lines.next_bytes()? else {
             self.is_ended = true;
             return Ok(Some(mem::take(&mut self.block)));
@@ -122,6 +134,10 @@ impl Parser {
         let line = std::str::from_utf8(line).ok().with_context(|| {
             format!("line {number} is not UTF-8; name the file's encoding, as in --encoding windows-1252")
         })?;
+        if line.contains(char::REPLACEMENT_CHARACTER) {
+            let what = "lines with characters that could not be decoded";
+            warnings.add(what, format_args!("line {number}"));
+        }
         // Automatic captions often begin with a row of one space.
         if self.block.text.is_empty() && !line.is_empty() && line.trim().is_empty() {
             return Ok(None);
@@ -139,9 +155,10 @@ impl Parser {
         };
         if line.is_empty() {
             return Ok(None);
-        } else if is_timing(line.trim()) {
+        } else if is_timing(line.trim()) && !self.block.takes_as_text(line, after_blank) {
             self.block.drop_label(!after_blank, self.dialect);
             next.time = Some(times(line.trim()));
+            next.has_arrow = line.contains("-->");
             next.is_at_top = is_at_top(line);
         } else if after_blank && self.dialect.has_other_blocks {
             next.push(line, after_blank);
@@ -156,7 +173,7 @@ impl Parser {
 impl Cues for Parser {
     fn next_cue(&mut self, warnings: &mut Warnings) -> Result<Option<(u64, Cue)>> {
         while !self.is_ended {
-            let block = self.read_line()?;
+            let block = self.read_line(warnings)?;
             if let Some(cue) =
                 block.and_then(|block| block.into_cue(self.dialect, &mut self.classes, warnings))
             {
