@@ -105,12 +105,35 @@ impl Assembler {
 
 fn close(mut page: Transmission) -> Transmission {
     // Live subtitles do rewrite their rows.
-    if let Some(end) = lost_header(&page.packets).filter(|_| !page.header.has(Header::SUBTITLE)) {
-        page.packets.truncate(end);
-        page.is_cut = true;
+    if !page.header.has(Header::SUBTITLE) {
+        if let Some(end) = lost_header(&page.packets) {
+            page.packets.truncate(end);
+            page.is_cut = true;
+        }
+        if let Some(index) = misaddressed(&page.packets) {
+            page.remove(index);
+        }
     }
     page.mend_parity_under_enhancements();
     page
+}
+
+/// A row that comes a second time, out of its order, after it has come in order.
+fn misaddressed(packets: &[Payload]) -> Option<usize> {
+    let rows = packets.iter().enumerate();
+    let rows = rows.filter_map(|(index, packet)| Some((index, address(packet)?.1)));
+    let (mut in_order, mut last) = (0_u32, 0);
+    let mut rows = rows.filter(|&(_, row)| row < 24).peekable();
+    while let Some((index, row)) = rows.next() {
+        if row < last && in_order & (1 << row) != 0 {
+            return Some(index);
+        }
+        if rows.peek().is_none_or(|&(_, next)| row < next) {
+            in_order |= 1 << row;
+        }
+        last = row;
+    }
+    None
 }
 
 /// Where the rows start again as those of another page. One row that comes twice may only have a

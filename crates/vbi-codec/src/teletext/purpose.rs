@@ -29,6 +29,7 @@ const CHARACTERS: u8 = 5;
 const OBJECT_TABLE: u8 = 6;
 const INVENTORY: u8 = 7;
 const TOP_TABLE: u8 = 8;
+const TITLE_TABLE: u8 = 9;
 const SUBPAGE_TABLE: u8 = 10;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -81,6 +82,9 @@ impl Purpose {
             _ if mostly(bytes().map(is_nibble)) => (SUBPAGE_TABLE, NIBBLES),
             _ if mostly(rows().flat_map(|row| row[1..].chunks(3)).map(is_triplet)) => {
                 (OBJECTS, TRIPLETS)
+            }
+            _ if mostly(rows().flat_map(|row| &row[..8]).copied().map(is_nibble)) => {
+                (TITLE_TABLE, NIBBLES_AND_TEXT)
             }
             _ if !mostly(bytes().map(has_odd_parity)) => (DATA, BYTES),
             _ if mostly(rows().map(|row| is_pattern(&row[..20]))) => (CHARACTERS, TEXT),

@@ -49,6 +49,13 @@ impl Transmission {
         }
     }
 
+    pub(super) fn remove(&mut self, index: usize) {
+        self.packets.remove(index);
+        if index + 1 < self.sureness.len() {
+            self.sureness.remove(index + 1);
+        }
+    }
+
     /// Whether rows 1 to 24 have only spaces and control codes.
     pub fn is_blank(&self) -> bool {
         !self.packets.iter().any(|packet| {

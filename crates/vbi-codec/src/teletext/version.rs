@@ -244,8 +244,8 @@ impl Version {
                 Some(changes) => changes.is_news(noise),
                 // The copies so far may have lost the row, and this one may have another page's.
                 None => {
-                    let stays = 1 + later(row.place) >= enough
-                        || (noise == Noise::None && ahead.is_empty());
+                    let is_last = noise == Noise::None && ahead.is_empty();
+                    let stays = 1 + later(row.place) >= enough || (is_last && row.place.0 < 24);
                     stays && self.copies >= 3 * noise as usize - 1 && !row.is_blank()
                 }
             };

@@ -113,6 +113,13 @@ fn the_rows_after_a_lost_header_stay_out_of_the_page_before() {
     assert_eq!(versions(packets), ["One|Two"]);
 }
 
+#[test]
+fn a_row_with_a_wrong_address_replaces_none() {
+    let mut packets = copy(0, &["One", "Two", "Three"]);
+    packets.push(text_packet(0x100, 1, b"Four"));
+    assert_eq!(versions(packets), ["One|Two|Three"]);
+}
+
 /// As on tape: lost packets and headers, and wrong cells of which parity shows some or none.
 #[test]
 fn a_worn_signal_gives_just_the_versions_that_were_sent() {
