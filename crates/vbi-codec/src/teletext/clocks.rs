@@ -39,8 +39,10 @@ pub(super) fn in_row(old: &Payload, new: &Payload, header: &Header) -> u64 {
     const DAY: u16 = 24 * 60;
 
     let has_seconds = |row: &Payload, at| {
-        minute(row, at).is_some()
-            && number(row, at + 6).is_some()
+        [0, 3, 6]
+            .iter()
+            .all(|pair| number(row, at + pair).is_some())
+            && row[at + 2] & 0x7f == b':'
             && b":./".contains(&(row[at + 5] & 0x7f))
     };
     let ticks = |old: u16, new: u16| {

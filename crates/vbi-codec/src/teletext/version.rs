@@ -322,7 +322,8 @@ fn count(tally: &mut Tally, row: &Ballot, header: &Header) {
         _ => 0,
     };
     for cell in CELLS.filter(|cell| clocks & (1 << cell) != 0) {
-        if let Some(digit) = row.credible(cell).filter(|&byte| clocks::is_digit(byte)) {
+        let are_digits = |&new: &u8| clocks::is_digit(new) && clocks::is_digit(tally.bytes[cell]);
+        if let Some(digit) = row.credible(cell).filter(are_digits) {
             tally.overrule(cell, digit);
         }
     }

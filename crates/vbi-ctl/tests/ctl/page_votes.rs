@@ -90,6 +90,9 @@ fn clocks_in_rows_and_in_subcodes_make_no_versions() {
     };
     let packets = (0..1200).step_by(17).flat_map(at);
     assert_eq!(versions(packets), ["12:19/50|Tokyo 21:19"]);
+
+    let spoilt = ["12:00/01", "12:00/02", "12900/03", "12:00/04", "12:00/05"];
+    assert_eq!(of_row(&spoilt), ["12:00/05"]);
 }
 
 #[test]
