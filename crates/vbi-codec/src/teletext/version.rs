@@ -103,7 +103,8 @@ impl Change {
 
     fn is_news_on_a_clean_signal(&self) -> bool {
         let is_undone = self.is_lone && self.new == 1 && self.back > 0;
-        !is_undone && !(self.is_like_noise() && self.old != self.new)
+        let is_outvoted = self.is_like_noise() && self.old != self.new;
+        !is_undone && !is_outvoted
     }
 }
 
