@@ -4,8 +4,8 @@
 
 use std::{fs, io::Cursor, sync::OnceLock};
 use vbi_codec::{
-    adapters::Slice, placement::Placer, subtitles::playout, Holds, Info, Source, Stop, Timed,
-    Warnings,
+    adapters::Slice, placement::Placer, raw::Geometry, subtitles::playout, Holds, Info, Source,
+    Stop, Timed, Warnings,
 };
 use vbi_core::{
     board::demod::Chip,
@@ -34,7 +34,7 @@ pub fn any_format(data: &[u8]) {
 }
 
 /// The data is a file, or else changes to a good one, which reach deeper into a strict format.
-pub fn one_format(format: &Format, data: &[u8]) {
+pub fn one_format(format: &'static Format, data: &[u8]) {
     static GOOD_FILE: OnceLock<Vec<u8>> = OnceLock::new();
 
     let Some((&selector, bytes)) = data.split_first() else {
@@ -64,11 +64,12 @@ pub fn one_format(format: &Format, data: &[u8]) {
 }
 
 /// A file that is read without fault, and that has much of what its format can hold.
-fn good_file(format: &Format) -> Vec<u8> {
+fn good_file(format: &'static Format) -> Vec<u8> {
     // The test signal has none of the placeholders and objects that a page may have.
     let Some(writable) = format.create.as_ref().filter(|it| !it.holds.keeps_pages) else {
         return match format.extensions {
             ["tti", ..] => include_bytes!("seeds/pages.tti").into(),
+            ["tbc"] => cropped_tbc(),
             _ => zvbi_stream(),
         };
     };
@@ -139,6 +140,16 @@ fn zvbi_stream() -> Vec<u8> {
         }
     }
     file
+}
+
+/// One frame of 16 lines a field.
+fn cropped_tbc() -> Vec<u8> {
+    let geometry = Geometry::all().find(|it| it.name == "tbc-pal").unwrap();
+    let frame = geometry.draw(&test_signal(Standard::PAL).next().unwrap());
+    let is_kept = |number| (7..=22).contains(&(number % 313));
+    let rows = geometry.rows(&frame).filter(|&(number, _)| is_kept(number));
+    let samples = rows.flat_map(|(_, row)| [&[0; 80], &row[80..]].concat());
+    samples.flat_map(|sample| [0, sample]).collect()
 }
 
 /// Opens bytes as a file of this format.

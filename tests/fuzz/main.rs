@@ -6,6 +6,7 @@
 
 mod files;
 mod raw;
+mod tape;
 
 use std::sync::LazyLock;
 use vbi_core::{
@@ -30,6 +31,7 @@ static TARGET: LazyLock<Target> = LazyLock::new(|| {
         "validation" => Box::new(validation),
         "chip" => Box::new(chip),
         "files" => Box::new(files::any_format),
+        "tape" => Box::new(tape::lines),
         "waveform" => Box::new(raw::waveform),
         other => {
             let format = files::find(other).expect("VBI_FUZZ_TARGET names no target");

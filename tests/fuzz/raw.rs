@@ -6,7 +6,7 @@ use crate::files::{find, open};
 use std::iter;
 use vbi_codec::{
     raw::{slice, Geometry},
-    Content, Warnings,
+    Content, Form, Warnings,
 };
 use vbi_files::Request;
 
@@ -21,8 +21,10 @@ pub fn waveform(data: &[u8]) {
     let runs = runs.chunks_exact(2).flat_map(run);
     let file: Vec<u8> = runs.cycle().take(size).collect();
 
-    let given = Geometry::all().nth(usize::from(selector % 16));
+    let mut geometries = Geometry::all().filter(|geometry| !geometry.is_tbc());
+    let given = geometries.nth(usize::from(selector % 24));
     let mut request = Request::default();
+    request.demand.form = Form::Raw;
     request.options.geometry = given.map(Into::into);
     let Some(mut source) = open(find("vbi").unwrap(), &file, &request) else {
         return assert!(given.is_none_or(|geometry| file.len() < geometry.frame_size()));

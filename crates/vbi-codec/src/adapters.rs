@@ -5,6 +5,7 @@
 mod checked;
 mod field2;
 mod fill;
+mod recovery;
 mod sample;
 mod slice;
 mod timing;

@@ -5,6 +5,7 @@
 mod choice;
 mod geometry;
 mod slicer;
+pub mod tape;
 
 pub use self::{choice::Choice, geometry::Geometry, slicer::slice};
 

@@ -19,6 +19,7 @@ struct Fault {
 pub struct Warnings {
     faults: Vec<Fault>,
     notes: Vec<String>,
+    conclusion: Option<String>,
 }
 
 impl Warnings {
@@ -60,6 +61,15 @@ impl Warnings {
         if !self.notes.iter().any(|note| note == text.as_ref()) {
             self.notes.push(text.as_ref().into());
         }
+    }
+
+    /// Sums up how the reading has gone so far. That is no warning.
+    pub fn conclude(&mut self, text: String) {
+        self.conclusion = Some(text);
+    }
+
+    pub fn conclusion(&self) -> Option<&str> {
+        self.conclusion.as_deref()
     }
 
     pub fn has_faults(&self) -> bool {

@@ -23,6 +23,14 @@ pub fn warn(name: &str, warnings: impl IntoIterator<Item = String>) {
     }
 }
 
+/// Says what the reading of a file has shown since its examination.
+pub fn sum_up(file: &InputFile, warnings: &Warnings) {
+    warn(&file.name, file.untold(warnings));
+    if let Some(conclusion) = warnings.conclusion() {
+        say(format_args!("{}: {conclusion}", file.name));
+    }
+}
+
 /// A bar if `length` is known, and a counter otherwise. It shows only on a terminal.
 pub fn progress(name: String, length: Option<u64>, counter: &str) -> Result<ProgressBar> {
     let (bar, template) = match length {

@@ -9,6 +9,7 @@ mod scc;
 mod sliced;
 mod srt;
 mod t42;
+mod tbc;
 mod ts;
 pub(crate) mod tti;
 mod vbi;
@@ -39,6 +40,7 @@ pub static ALL: &[&Format] = &[
     &ts::FORMAT,
     &ts::M2TS,
     &sliced::FORMAT,
+    &tbc::FORMAT,
     &vbi::FORMAT,
     &mpeg::FORMAT,
     &t42::FORMAT,

@@ -6,6 +6,7 @@ use crate::pipe::Pipe;
 use std::{
     fs::File,
     io::{self, BufRead, Read},
+    path::{Path, PathBuf},
     sync::{
         atomic::{AtomicU64, Ordering},
         Arc,
@@ -31,6 +32,7 @@ pub struct Input {
     source: Box<dyn Read>,
     /// The same source, if it is a regular file.
     file: Option<File>,
+    path: Option<PathBuf>,
     /// The same source, if it is a pipe.
     pipe: Option<Pipe>,
     buffer: Vec<u8>,
@@ -47,6 +49,7 @@ impl Input {
         Self {
             source: Box::new(source),
             file: None,
+            path: None,
             pipe: None,
             buffer: vec![0; 2 * HEAD_SIZE],
             start: 0,
@@ -57,8 +60,10 @@ impl Input {
         }
     }
 
-    pub(crate) fn of_file(file: File) -> io::Result<Self> {
+    pub(crate) fn of_file(path: &Path) -> io::Result<Self> {
+        let file = File::open(path)?;
         Ok(Self {
+            path: Some(path.into()),
             file: Some(file.try_clone()?),
             ..Self::new(file)
         })
@@ -85,6 +90,11 @@ impl Input {
     /// For reading at any place without moving on, if it is a regular file.
     pub(crate) fn file(&self) -> io::Result<Option<File>> {
         self.file.as_ref().map(File::try_clone).transpose()
+    }
+
+    /// For finding the files that lie beside it, if it is a regular file.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
     }
 
     /// The bytes that have been consumed.

@@ -95,7 +95,7 @@ impl Origin {
     ) -> Result<Box<dyn Source>> {
         let (format, input) = match self {
             Self::Folder(path) => return formats::open_folder(path, request),
-            Self::File(format, path, _) => (format, Input::of_file(File::open(path)?)?),
+            Self::File(format, path, _) => (format, Input::of_file(path)?),
             Self::Pipe(format, pipe, head) => {
                 let pipe = pipe.take().context("a pipe can be read only once")?;
                 (format, Input::of_pipe(head, pipe))

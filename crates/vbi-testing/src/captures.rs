@@ -29,6 +29,13 @@ const fn wide(sampling_rate: u32, offset: u32, start: [i32; 2], count: u32) -> V
     }
 }
 
+const fn lines_of(samples_per_line: u32, format: VbiFormat) -> VbiFormat {
+    VbiFormat {
+        samples_per_line,
+        ..format
+    }
+}
+
 impl Sampler {
     pub const BTTV_PAL: Self = Self("bttv-pal", BTTV_625);
     pub const BTTV_NTSC: Self = Self("bttv-ntsc", BTTV_525);
@@ -47,6 +54,25 @@ impl Sampler {
         Self::SAA7134_PAL,
         Self::SAA7134_NTSC,
     ];
+
+    /// Those that only the content or the size of a file can tell from one of [`Self::ALL`].
+    pub const RARE: [Self; 5] = [
+        Self("cx88-pal", wide(35_468_950, 244, [6, 319], 18)),
+        Self("cx88-ntsc", wide(28_636_363, 244, [10, 273], 12)),
+        Self("saa7134-pal-16", wide(27_000_000, 256, [7, 320], 16)),
+        Self(
+            "saa7131-pal",
+            lines_of(1440, wide(27_000_000, 256, [7, 320], 16)),
+        ),
+        Self(
+            "ivtv-pal",
+            lines_of(1440, wide(27_000_000, 248, [6, 318], 18)),
+        ),
+    ];
+
+    /// The first 24 lines of each field of a `.tbc` file.
+    pub const TBC_PAL: Self = Self("tbc-pal", lines_of(1135, wide(17_734_475, 0, [1, 314], 24)));
+    pub const TBC_NTSC: Self = Self("tbc-ntsc", lines_of(910, wide(14_318_182, 0, [1, 264], 24)));
 
     pub fn has_625_lines(self) -> bool {
         self.1.start[1] > 300
@@ -70,6 +96,17 @@ impl Sampler {
         (0..frames).map(|_| frame()).collect()
     }
 
+    /// [`Self::capture`] after a tape: each bit is spread over the next two or three.
+    pub fn tape(self, frames: &[Vec<Packet>]) -> Vec<u8> {
+        let run = (self.1.sampling_rate / 4_000_000) as usize;
+        let mean = |run: &[u8]| run.iter().map(|&it| usize::from(it)).sum::<usize>() / run.len();
+        let smooth = |samples: Vec<u8>| {
+            let padded = [&samples[..run / 2], &samples, &samples[..run - 1 - run / 2]].concat();
+            Vec::from_iter(padded.windows(run).map(|run| mean(run) as u8))
+        };
+        smooth(smooth(smooth(self.capture(frames, 6))))
+    }
+
     pub fn capture(self, frames: &[Vec<Packet>], noise: u32) -> Vec<u8> {
         let scanning = if self.has_625_lines() { 625 } else { 525 };
         let draw = |frame: &Vec<Packet>| {
@@ -80,4 +117,18 @@ impl Sampler {
         };
         frames.iter().flat_map(draw).collect()
     }
+}
+
+/// Frames with a row of any characters on each of lines 7 to 22.
+pub fn full_frames(count: usize) -> Vec<Vec<Packet>> {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let mut row = |index: u32| {
+        let address = rng.u8(8..200);
+        let mut row = vec![hamming(address & 15), hamming(address >> 4)];
+        row.extend((0..40).map(|_| odd_parity(rng.u8(..128))));
+        Packet::new(TELETEXT, index / 16, 7 + index % 16, &row)
+    };
+    (0..count)
+        .map(|_| (0..32).map(&mut row).collect())
+        .collect()
 }

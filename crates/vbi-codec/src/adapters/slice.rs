@@ -2,16 +2,25 @@
 
 //! Data from samples.
 
+use super::recovery::Recovery;
 use crate::{
-    raw::slice,
+    raw::{
+        slice,
+        tape::{Attempt, Yield},
+    },
     stream::{Content, Info, Source, Timed},
     warnings::Warnings,
 };
 use anyhow::Result;
 
-/// Slices raw frames, and lets sliced ones pass.
+/// Slices raw frames, and lets sliced ones pass. Teletext that is too worn for the slicer is read
+/// as that from a tape.
 pub struct Slice<S> {
     source: S,
+    recovery: Option<Recovery>,
+    /// The lines from a worn signal that the last conclusion counted.
+    told: u64,
+    is_ended: bool,
     had_signal: bool,
     had_data: bool,
 }
@@ -19,10 +28,60 @@ pub struct Slice<S> {
 impl<S: Source> Slice<S> {
     pub fn new(source: S) -> Self {
         Self {
+            recovery: source.info().geometry.and_then(Recovery::new),
             source,
+            told: 0,
+            is_ended: false,
             had_signal: false,
             had_data: false,
         }
+    }
+
+    /// Takes a frame from the source, and returns it unless it goes into the queue.
+    fn take(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
+        let (number, geometry, samples) = match self.source.next(warnings)? {
+            Some(Timed {
+                number,
+                content: Content::Raw(geometry, samples),
+                ..
+            }) => (number, geometry, samples),
+            Some(sliced) => return Ok(Some(sliced)),
+            None => {
+                self.is_ended = true;
+                self.recovery.as_mut().map(Recovery::flush).transpose()?;
+                return Ok(None);
+            }
+        };
+
+        let lines = slice(geometry, &samples);
+        self.had_data |= !lines.lines().is_empty();
+        self.had_signal = self.had_signal || geometry.has_signal(&samples);
+        let Some(recovery) = &mut self.recovery else {
+            return Ok(Some(Timed::sliced(number, lines)));
+        };
+        recovery.push(Attempt {
+            number,
+            samples,
+            lines,
+        })?;
+        Ok(None)
+    }
+
+    /// Takes a frame from the queue. The conclusion is kept up, since any frame may be the last
+    /// that is asked for.
+    fn pop(&mut self, warnings: &mut Warnings) -> Option<Timed> {
+        let recovery = self.recovery.as_mut()?;
+        let frame = recovery.pop();
+        let Yield { lines, exact } = recovery.found;
+        if lines != self.told {
+            (self.told, self.had_data) = (lines, true);
+            let percent = (1000.0 * exact / lines as f64).floor() / 10.0;
+            warnings.conclude(format!(
+                "the signal is worn; {lines} lines of Teletext were recovered, \
+                 of which about {percent} % are exact"
+            ));
+        }
+        frame
     }
 }
 
@@ -35,22 +94,20 @@ impl<S: Source> Source for Slice<S> {
     }
 
     fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
-        let Some(frame) = self.source.next(warnings)? else {
-            if self.had_signal && !self.had_data {
-                warnings.note(
-                    "nothing can be sliced from the signal; `show --raw` draws it, \
-                     and Teletext from tape needs vhs-teletext's `teletext deconvolve`",
-                );
+        loop {
+            if !self.is_ended && self.recovery.as_ref().is_none_or(Recovery::wants_frame) {
+                if let Some(frame) = self.take(warnings)? {
+                    return Ok(Some(frame));
+                }
             }
-            return Ok(None);
-        };
-        let Content::Raw(geometry, samples) = &frame.content else {
-            return Ok(Some(frame));
-        };
-
-        let lines = slice(geometry, samples);
-        self.had_data |= !lines.lines().is_empty();
-        self.had_signal = self.had_signal || geometry.has_signal(samples);
-        Ok(Some(Timed::sliced(frame.number, lines)))
+            match self.pop(warnings) {
+                None if !self.is_ended => {}
+                None if self.had_signal && !self.had_data => {
+                    warnings.note("nothing can be sliced from the signal; `show --raw` draws it");
+                    return Ok(None);
+                }
+                frame => return Ok(frame),
+            }
+        }
     }
 }

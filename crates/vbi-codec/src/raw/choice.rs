@@ -39,6 +39,11 @@ impl Choice {
         Geometry::all().filter(move |geometry| self.allows(geometry))
     }
 
+    /// Whether it is for `.tbc` files, and not for `.vbi`.
+    pub fn is_tbc(self) -> bool {
+        self.allowed().any(Geometry::is_tbc)
+    }
+
     /// The line system, if the name tells it.
     pub fn system(self) -> Option<System> {
         let named = Geometry::all().find(|geometry| geometry.name == self.0);

@@ -7,7 +7,7 @@ use vbi_core::{
     board::raw::{self as board, Converter, Piece, Samples, Signal, BLANK},
     vbi_fmt::{Field, Frame, Line, LineSet, Standard, System},
 };
-use vbi_sys::v4l2::{v4l2_vbi_format, V4L2_STD_PAL_Nc, V4L2_STD_PAL_60};
+use vbi_sys::v4l2::{v4l2_vbi_format, V4L2_STD_PAL_Nc, V4L2_STD_PAL_60, V4L2_STD_PAL_M};
 
 const COUNTER_SIZE: usize = size_of::<u32>();
 
@@ -21,25 +21,75 @@ pub struct Geometry {
     /// The ITU-R number of each field's first line.
     start: [u32; 2],
     count: [u32; 2],
-    /// `None` if the card has no such geometry.
-    on_card: Option<board::Geometry>,
+    maker: Maker,
+    /// Few captures have it, so a file is taken to have it only on evidence.
+    pub is_rare: bool,
 }
 
-static ALL: LazyLock<[Geometry; 8]> = LazyLock::new(|| {
+/// What delivers frames of a geometry.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Maker {
+    Card(board::Geometry),
+    /// Only another driver does.
+    Driver,
+    /// These are the VBI lines of a `.tbc` file, with eight bits to a sample.
+    Tbc,
+}
+
+/// As in the kernel's `saa7134-video.c`. The chip fills a line with twice its 720 pixels.
+const SAA7134: Converter = Converter {
+    rate: 27_000_000,
+    offset: 256,
+    samples: 1440,
+    bytes_per_line: 2048,
+};
+
+/// What vhs-teletext has for a saa7131.
+const SAA7131: Converter = Converter {
+    bytes_per_line: 1440,
+    ..SAA7134
+};
+
+/// As in the kernel's `cx88-vbi.c`.
+const CX88_PAL: Converter = Converter {
+    samples: 2048,
+    ..Converter::BTTV_PAL
+};
+
+/// Whole lines, at four samples to a cycle of the colour subcarrier.
+const fn tbc(rate: u32, samples: usize) -> Converter {
+    Converter {
+        rate,
+        offset: 0,
+        samples,
+        bytes_per_line: samples,
+    }
+}
+
+static ALL: LazyLock<Vec<Geometry>> = LazyLock::new(|| {
     use board::Geometry::{Bttv, Native};
 
     let (pal, ntsc) = (Standard::PAL, Standard::NTSC);
-    let [pal_nc, pal_60] = [V4L2_STD_PAL_Nc, V4L2_STD_PAL_60]
+    let [pal_nc, pal_60, pal_m] = [V4L2_STD_PAL_Nc, V4L2_STD_PAL_60, V4L2_STD_PAL_M]
         .map(|ids| Standard::from_ids(ids.into()).expect("these are analogue standards"));
-    [
-        Geometry::of_card("bttv-pal", Bttv, pal),
-        Geometry::of_card("bttv-ntsc", Bttv, ntsc),
-        Geometry::of_card("bttv-pal-nc", Bttv, pal_nc),
-        Geometry::of_card("bttv-pal-60", Bttv, pal_60),
-        Geometry::of_card("native-pal", Native, pal),
-        Geometry::of_card("native-ntsc", Native, ntsc),
-        Geometry::of_saa7134("saa7134-pal", pal, [7, 319], 17),
-        Geometry::of_saa7134("saa7134-ntsc", ntsc, [10, 273], 12),
+    let (card, driver, tbc_file) = (Geometry::of_card, Geometry::of_driver, Geometry::of_tbc);
+    vec![
+        card("bttv-pal", Bttv, pal),
+        card("bttv-ntsc", Bttv, ntsc),
+        card("bttv-pal-nc", Bttv, pal_nc).rare(),
+        card("bttv-pal-60", Bttv, pal_60).rare(),
+        card("native-pal", Native, pal),
+        card("native-ntsc", Native, ntsc),
+        driver("saa7134-pal", pal, SAA7134, [7, 319], 17),
+        driver("saa7134-ntsc", ntsc, SAA7134, [10, 273], 12),
+        driver("saa7134-pal-16", pal, SAA7134, [7, 320], 16).rare(),
+        driver("saa7131-pal", pal, SAA7131, [7, 320], 16).rare(),
+        driver("cx88-pal", pal, CX88_PAL, [6, 319], 18).rare(),
+        driver("cx88-ntsc", ntsc, Converter::BTTV_NTSC, [10, 273], 12).rare(),
+        driver("ivtv-pal", pal, Converter::NATIVE, [6, 318], 18).rare(),
+        tbc_file("tbc-pal", pal, tbc(17_734_475, 1135), [6, 318], 18),
+        tbc_file("tbc-ntsc", ntsc, tbc(14_318_182, 910), [10, 273], 12),
+        tbc_file("tbc-pal-m", pal_m, tbc(14_302_448, 909), [10, 273], 12),
     ]
 });
 
@@ -52,24 +102,46 @@ impl Geometry {
             converter: layout.converter,
             start: layout.window.start,
             count: layout.window.count,
-            on_card: Some(geometry),
+            maker: Maker::Card(geometry),
+            is_rare: false,
         }
     }
 
-    /// As in the kernel's `saa7134-video.c`. The chip fills a line with twice its 720 pixels.
-    fn of_saa7134(name: &'static str, standard: Standard, start: [u32; 2], count: u32) -> Self {
+    fn of_driver(
+        name: &'static str,
+        standard: Standard,
+        converter: Converter,
+        start: [u32; 2],
+        count: u32,
+    ) -> Self {
         Self {
             name,
             standard,
-            converter: Converter {
-                rate: 27_000_000,
-                offset: 256,
-                samples: 1440,
-                bytes_per_line: 2048,
-            },
+            converter,
             start,
             count: [count; 2],
-            on_card: None,
+            maker: Maker::Driver,
+            is_rare: false,
+        }
+    }
+
+    fn of_tbc(
+        name: &'static str,
+        standard: Standard,
+        converter: Converter,
+        start: [u32; 2],
+        count: u32,
+    ) -> Self {
+        Self {
+            maker: Maker::Tbc,
+            ..Self::of_driver(name, standard, converter, start, count)
+        }
+    }
+
+    fn rare(self) -> Self {
+        Self {
+            is_rare: true,
+            ..self
         }
     }
 
@@ -98,32 +170,39 @@ impl Geometry {
         self.standard.system()
     }
 
-    /// Whether its standard is one that few captures have.
-    pub fn is_rare(&self) -> bool {
-        ![Standard::PAL, Standard::NTSC].contains(&self.standard)
+    fn on_card(&self) -> Option<board::Geometry> {
+        match self.maker {
+            Maker::Card(geometry) => Some(geometry),
+            _ => None,
+        }
+    }
+
+    /// Whether it is that of a `.tbc` file. A `.vbi` file can have any other.
+    pub fn is_tbc(&self) -> bool {
+        self.maker == Maker::Tbc
     }
 
     pub fn is_on_card(&self) -> bool {
-        self.on_card.is_some()
+        self.on_card().is_some()
     }
 
     pub fn is_bttv(&self) -> bool {
-        self.on_card == Some(board::Geometry::Bttv)
+        self.on_card() == Some(board::Geometry::Bttv)
     }
 
     /// Whether the card has it while it is set to `standard`.
     pub fn suits(&self, standard: Standard) -> bool {
-        let layout = self.on_card.map(|geometry| geometry.layout(standard));
+        let layout = self.on_card().map(|geometry| geometry.layout(standard));
         standard.system() == self.system()
             && layout.is_some_and(|layout| layout.converter == self.converter)
     }
 
-    /// Itself, or else the card's geometry that takes its samples with no loss.
+    /// Itself, or else the card's geometry that has its rate, or failing that the finest.
     pub fn nearest_on_card(&'static self) -> &'static Self {
-        let has_its_rate = |other: &&Self| {
-            other.suits(self.standard) && other.converter.rate == self.converter.rate
-        };
-        Self::all().find(has_its_rate).unwrap_or(self)
+        let rate = self.converter.rate;
+        let on_card = Self::all().filter(|other| other.suits(self.standard));
+        let nearest = on_card.min_by_key(|it| (it.converter.rate != rate, !it.is_bttv()));
+        nearest.unwrap_or(self)
     }
 
     pub fn frame_size(&self) -> usize {
@@ -168,7 +247,7 @@ impl Geometry {
 
     fn has_counter(&self) -> bool {
         let is_counted = |geometry: board::Geometry| geometry.has_counter(self.system(), true);
-        self.on_card.is_some_and(is_counted)
+        self.on_card().is_some_and(is_counted)
     }
 
     /// The sequence number that `read()` leaves at the end of a frame.
@@ -194,10 +273,11 @@ impl Geometry {
     }
 
     /// The frame that the card would sample from this data.
-    pub fn draw(&'static self, data: &Frame) -> Vec<u8> {
-        let Some(geometry) = self.on_card else {
-            let nearest = self.nearest_on_card();
-            return self.convert(nearest, &nearest.draw(data));
+    pub fn draw(&self, data: &Frame) -> Vec<u8> {
+        let Some(geometry) = self.on_card() else {
+            // The card's own geometry has every line.
+            let native = Self::of_card("", board::Geometry::Native, self.standard);
+            return self.convert(&native, &native.draw(data));
         };
         let mut frame = Vec::with_capacity(self.frame_size());
         let emit = |piece: Piece<'_>| match piece {

@@ -5,7 +5,7 @@
 use crate::{
     flags::ReadFlags,
     interruption::Interruption,
-    report::{say, warn, Metered},
+    report::{say, sum_up, warn, Metered},
 };
 use anyhow::{ensure, Context, Result};
 use std::path::PathBuf;
@@ -138,7 +138,7 @@ impl Extract {
             sink,
             &mut warnings,
         )?;
-        warn(&input.name, input.untold(&warnings));
+        sum_up(&input, &warnings);
 
         let (to, written) = (self.to.display().to_string(), sink.finish()?);
         warn(&to, written.warnings);

@@ -11,7 +11,11 @@ use self::{
     raw::Oscilloscope,
     television::Television,
 };
-use crate::{flags::ReadFlags, interruption::Interruption, report::warn};
+use crate::{
+    flags::ReadFlags,
+    interruption::Interruption,
+    report::{sum_up, warn},
+};
 use anyhow::{anyhow, bail, ensure, Result};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use std::{
@@ -205,7 +209,7 @@ impl Reading {
             &mut Awaited(display, &mut self.deadline),
             &mut warnings,
         );
-        warn(&self.file.name, self.file.untold(&warnings));
+        sum_up(&self.file, &warnings);
         match self.deadline.missed() {
             Some(when) => Ok(when),
             None if self.stop.has_come() => Ok(INTERRUPTED.into()),

@@ -12,5 +12,7 @@ mod raw_files;
 mod raw_viewing;
 mod released;
 mod subtitle_files;
+mod tape;
+mod tbc_files;
 mod tti_files;
 mod viewing;

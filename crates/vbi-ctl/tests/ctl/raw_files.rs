@@ -2,11 +2,11 @@
 
 //! `.vbi` files.
 
-use std::{fs, io::Write};
+use std::{fs, io::Write, iter};
 use vbi_codec::{raw::Geometry, Form};
 use vbi_files::formats;
 use vbi_testing::{
-    captures::Sampler,
+    captures::{full_frames, Sampler},
     packets::*,
     programs::*,
     reading::{examine, Demand},
@@ -33,7 +33,7 @@ fn read(scratch: &Scratch, name: &str) -> Vec<u8> {
 #[test]
 fn content_settles_every_geometry_of_a_cut_file_or_a_pipe() {
     let scratch = Scratch::default();
-    for sampler in Sampler::ALL {
+    for sampler in Sampler::ALL.into_iter().chain(Sampler::RARE) {
         for noise in [0, 12] {
             let data = sampler.data(6);
             let mut bytes = sampler.capture(&data, noise);
@@ -60,7 +60,7 @@ fn a_pipe_that_starts_slowly_is_waited_for() {
 #[test]
 fn a_single_frame_is_enough() {
     let scratch = Scratch::default();
-    for sampler in Sampler::ALL {
+    for sampler in Sampler::ALL.into_iter().chain(Sampler::RARE) {
         let path = scratch.write("x.vbi", sampler.capture(&sampler.data(1), 0));
         assert_eq!(recognised(&path), sampler.0);
     }
@@ -115,7 +115,49 @@ fn a_file_that_nothing_settles_gets_its_candidates_and_the_option() {
         let line = format!("vbi-ctl show --raw --geometry {choice} x.vbi");
         assert_contains(&run_in(&scratch, &line).stdout, geometry);
     }
-    refuse("vbi-ctl play --geometry cx88 x.vbi", "saa7134-pal");
+    refuse("vbi-ctl play --geometry em28xx x.vbi", "saa7134-pal");
+    refuse_in(
+        &scratch,
+        "vbi-ctl show --geometry tbc x.vbi",
+        "--format tbc",
+    );
+}
+
+#[test]
+fn frames_of_36_lines_of_1440_samples_lose_no_packet() {
+    let scratch = Scratch::default();
+    scratch.write("x.vbi", fixture("faults/lines-1440.vbi"));
+    let finished = run_in(&scratch, "vbi-ctl extract x.vbi x.t42");
+    assert_contains(&finished.stderr, "100 lines of Teletext from 4 frames");
+    run_in(&scratch, "cat x.vbi | vbi-ctl extract - - | cmp - x.t42");
+}
+
+#[test]
+fn a_file_that_fits_no_geometry_is_refused() {
+    let (scratch, frames) = (Scratch::default(), full_frames(8));
+    scratch.write("old.t42", "precious");
+    // The size of the second is that of ten frames of bttv.
+    for (sampler, lines, bytes) in [
+        (Sampler::NATIVE_PAL, 39, 1440),
+        (Sampler::BTTV_PAL, 40, 2048),
+        (Sampler::NATIVE_PAL, 37, 1600),
+    ] {
+        let mut file = Vec::new();
+        for frame in sampler.capture(&frames, 0).chunks(sampler.frame_size()) {
+            let mut rows = frame.chunks(sampler.1.samples_per_line as usize);
+            for _ in 0..lines {
+                let row = rows.next().unwrap_or_default().iter();
+                file.extend(row.chain(iter::repeat(&60)).take(bytes));
+            }
+        }
+        scratch.write("x.vbi", file);
+        refuse_in(&scratch, "vbi-ctl extract x.vbi old.t42", "--geometry");
+        assert_eq!(read(&scratch, "old.t42"), b"precious");
+    }
+    run_in(
+        &scratch,
+        "vbi-ctl extract --geometry native-pal x.vbi x.t42",
+    );
 }
 
 #[test]
@@ -136,17 +178,17 @@ fn less_than_a_frame_is_refused_and_strict_refuses_a_cut_one() {
 }
 
 #[test]
-fn a_gap_in_the_counter_is_reported() {
+fn a_gap_in_the_counter_is_reported_and_keeps_its_length() {
     let (scratch, sampler) = (Scratch::default(), Sampler::BTTV_PAL);
     let mut bytes = sampler.capture(&sampler.data(4), 0);
     for (frame, counter) in bytes.chunks_mut(65_536).zip([70_u32, 71, 75, 0]) {
         frame[65_532..].copy_from_slice(&counter.to_ne_bytes());
     }
     scratch.write("x.vbi", bytes);
-    assert_contains(
-        &run_in(&scratch, "vbi-ctl extract x.vbi x.t42").stderr,
-        "frames missing from the recording: 3 (frame 2)",
-    );
+    let sliced = run_in(&scratch, "vbi-ctl extract x.vbi x.ts").stderr;
+    assert_contains(&sliced, "frames missing from the recording: 3 (frame 2)");
+    assert_contains(&sliced, "from 7 frames");
+    run_in(&scratch, "vbi-ctl extract x.vbi y.vbi; cmp x.vbi y.vbi");
 }
 
 #[test]
@@ -171,7 +213,7 @@ fn other_formats_under_the_name_are_not_taken_for_samples() {
 #[test]
 fn extract_draws_data_in_every_geometry_as_libzvbi_reads_it() {
     let scratch = Scratch::default();
-    for sampler in Sampler::ALL {
+    for sampler in Sampler::RARE.into_iter().chain(Sampler::ALL) {
         let (name, data) = (sampler.0, sampler.data(3));
         scratch.write("in.sliced", to_bytes(&data.concat()));
         let line = format!("vbi-ctl extract in.sliced x.vbi --geometry {name}");
@@ -252,18 +294,11 @@ fn a_capture_from_tape_is_recognised_whole_cut_and_piped() {
             "bttv-pal"
         );
     }
-    // Without its padding and its counter, it must still not pass for captions.
     let mut bare = tape.clone();
     bare.chunks_mut(2048).for_each(|line| line[2044..].fill(1));
-    scratch.write("bare.vbi", bare);
-    refuse_in(&scratch, "vbi-ctl show bare.vbi", "bttv-pal or bttv-ntsc");
+    assert_eq!(recognised(&scratch.write("bare.vbi", bare)), "bttv-pal");
 
     scratch.write("tape", &tape);
     let shown = run_in(&scratch, "vbi-ctl show --raw --start 0.2 - <tape").stdout;
     assert_contains(&shown, "Frame 5, bttv-pal");
-    refuse_in(
-        &scratch,
-        "vbi-ctl extract tape x.t42",
-        "teletext deconvolve",
-    );
 }

@@ -4,6 +4,7 @@
 
 mod likeness;
 mod recognition;
+mod rhythm;
 
 use self::{likeness::is_waveform, recognition::Evidence};
 use crate::{
@@ -18,6 +19,7 @@ use anyhow::{bail, ensure, Context, Result};
 use std::io::BufRead;
 use vbi_codec::{
     raw::{Choice, Geometry},
+    teletext::carousel::Pace,
     text::either,
     Content, Form, Holds, Info, Sink, Source, Summary, Timed, Warnings,
 };
@@ -39,9 +41,15 @@ pub const WRITABLE: Writable = Writable {
     sink: create,
 };
 
+/// In nanoseconds. A counter that jumps further is that of another recording.
+const HOUR: u64 = 3600 * 1_000_000_000;
+
 fn smallest_frame() -> usize {
-    let sizes = Geometry::all().map(Geometry::frame_size);
-    sizes.min().unwrap_or_default()
+    let geometries = Geometry::all().filter(|geometry| !geometry.is_tbc());
+    geometries
+        .map(Geometry::frame_size)
+        .min()
+        .unwrap_or_default()
 }
 
 fn probe(head: &[u8]) -> Likeness {
@@ -59,7 +67,13 @@ fn settle(evidence: Evidence<'_>, choice: Option<Choice>) -> Result<&'static Geo
         "the file is shorter than one frame"
     );
     match evidence.candidates(choice)[..] {
-        [only] => Ok(only),
+        [] => bail!("that --geometry is of a .tbc file; give --format tbc if this is one"),
+        [only] if choice.is_some() || evidence.fits(only) => Ok(only),
+        [only] => bail!(
+            "the size and the content of these raw frames fit no geometry; \
+             --geometry {} reads them as the nearest, and may lose lines",
+            only.name
+        ),
         ref several => bail!(
             "neither size nor content tells how these raw frames were sampled; \
              give --geometry {}",
@@ -79,6 +93,7 @@ fn open(mut input: Input, request: &Request) -> Result<Box<dyn Source>> {
     Ok(Box::new(Reader {
         input,
         geometry,
+        keeps_gaps: request.demand.pace == Pace::Hurried && request.demand.form != Form::Raw,
         counter: None,
         next_frame: 0,
     }))
@@ -87,6 +102,8 @@ fn open(mut input: Input, request: &Request) -> Result<Box<dyn Source>> {
 struct Reader {
     input: Input,
     geometry: &'static Geometry,
+    /// Whether missing frames take their time. Nobody waits for them, and a raw copy is exact.
+    keeps_gaps: bool,
     /// That of the last frame.
     counter: Option<u32>,
     next_frame: u64,
@@ -98,8 +115,8 @@ impl Source for Reader {
     }
 
     fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
-        let (number, size) = (self.next_frame, self.geometry.frame_size());
-        let place = format!("frame {number}");
+        let size = self.geometry.frame_size();
+        let place = format!("frame {}", self.next_frame);
         let bytes = self.input.peek(size)?;
         let Some(samples) = bytes.get(..size).map(Vec::from) else {
             let (what, rest) = ("the last frame is cut short; bytes ignored", bytes.len());
@@ -113,14 +130,16 @@ impl Source for Reader {
         if let (Some(last), Some(present)) =
             (std::mem::replace(&mut self.counter, counter), counter)
         {
-            let step = Geometry::frames_between(last, present).unwrap_or(1);
-            warnings.add_many(MISSING_FRAMES, u64::from(step - 1), place);
+            let hour = self.geometry.system().frame_at(HOUR);
+            let missing = u64::from(present.wrapping_sub(last).wrapping_sub(1));
+            if missing < hour {
+                warnings.add_many(MISSING_FRAMES, missing, place);
+                self.next_frame += missing * u64::from(self.keeps_gaps);
+            }
         }
         self.next_frame += 1;
-        Ok(Some(Timed::new(
-            number,
-            Content::Raw(self.geometry, samples),
-        )))
+        let content = Content::Raw(self.geometry, samples);
+        Ok(Some(Timed::new(self.next_frame - 1, content)))
     }
 
     fn lack(&self) -> String {
@@ -130,15 +149,22 @@ impl Source for Reader {
 }
 
 fn create(target: &Target<'_>) -> Result<Box<dyn Sink>> {
-    let choice = target
-        .source
-        .geometry
-        .map(Choice::from)
-        .or(target.options.geometry);
+    let (source, given) = (target.source.geometry, target.options.geometry);
+    let choice = match source {
+        Some(source) if source.is_tbc() => given.filter(|given| !given.is_tbc()),
+        Some(source) => Some(source.into()),
+        None => given,
+    };
+    let choice = choice.unwrap_or(Choice::BTTV);
+    let name = target.name();
+    ensure!(
+        !choice.is_tbc(),
+        "{name}: {} cannot be written",
+        choice.name()
+    );
     let geometry = choice
-        .unwrap_or(Choice::BTTV)
-        .for_system(target.source.system_or_625());
-    let geometry = geometry.context(target.name())?;
+        .for_system(target.source.system_or_625())
+        .context(name)?;
     let mut out = target.open("lines")?;
     out.lack = "every line is blank".into();
     Ok(Box::new(Writer {
@@ -155,13 +181,16 @@ struct Writer {
 }
 
 impl Writer {
+    fn put_counted(&mut self, mut samples: Vec<u8>) -> Result<()> {
+        self.geometry.set_counter(&mut samples, self.sequence);
+        self.sequence = self.sequence.wrapping_add(1);
+        self.out.put(&samples)
+    }
+
     /// Writes what the card's capture node would deliver.
     fn draw(&mut self, data: &Frame) -> Result<()> {
         let geometry = self.geometry;
-        let mut samples = geometry.draw(data);
-        geometry.set_counter(&mut samples, self.sequence);
-        self.sequence = self.sequence.wrapping_add(1);
-        self.out.put(&samples)?;
+        self.put_counted(geometry.draw(data))?;
 
         for (line, service, _) in data.iter_within(data.lines() - geometry.lines()) {
             self.out.warnings.note(format!(
@@ -179,6 +208,14 @@ impl Sink for Writer {
     fn write(&mut self, frame: &Timed) -> Result<()> {
         match &frame.content {
             Content::Sliced(data) => self.draw(data),
+            Content::Raw(geometry, samples) if *geometry != self.geometry => {
+                let name = self.geometry.name;
+                self.out
+                    .warnings
+                    .note(format!("the lines that {name} has are resampled to it"));
+                self.put_counted(self.geometry.convert(geometry, samples))?;
+                self.out.count(geometry.has_signal(samples).into())
+            }
             // Slicing and drawing them would lose what they were kept for.
             Content::Raw(geometry, samples) => {
                 self.out.put(samples)?;

@@ -3,7 +3,7 @@
 //! The frames to be played, without ever waiting long for them.
 
 use super::{raw::Route, Play};
-use crate::report::{warn, Metered};
+use crate::report::{sum_up, warn, Metered};
 use anyhow::{bail, Result};
 use indicatif::ProgressBar;
 use std::{
@@ -169,8 +169,7 @@ impl Reading {
 
     fn warn_once(&mut self) {
         if !mem::replace(&mut self.has_warned, true) {
-            self.bar
-                .suspend(|| warn(&self.file.name, self.file.untold(&self.warnings)));
+            self.bar.suspend(|| sum_up(&self.file, &self.warnings));
         }
     }
 }

@@ -4,13 +4,19 @@
 //!
 //! Each clue strikes out the candidates that it does not fit, unless it fits none.
 
-use super::likeness::{is_sound, starts_on_time};
+use super::{
+    likeness::{is_sound, starts_on_time},
+    rhythm::Rhythm,
+};
 use std::{collections::HashMap, fs::File, os::unix::fs::FileExt};
 use vbi_codec::raw::{slice, Choice, Geometry};
-use vbi_core::vbi_fmt::Service;
+use vbi_core::vbi_fmt::{Service, System};
 
 /// The frames that are sliced from all over a file, since a tape often starts blank.
 const PROBES: u64 = 16;
+/// The stretches of a file whose rhythm is taken, and the frames in each.
+const STRETCHES: u64 = 8;
+const STRETCH: usize = 4;
 
 /// What can be seen of a file without reading it through.
 #[derive(Clone, Copy)]
@@ -22,7 +28,7 @@ pub struct Evidence<'a> {
 
 type Candidates = Vec<&'static Geometry>;
 
-/// Lines with data, in an average frame.
+/// The share of the lines that have data.
 struct Harvest {
     found: f64,
     /// Those of them whose parity holds.
@@ -37,27 +43,93 @@ impl<'a> Evidence<'a> {
     /// The geometries, of those that `choice` allows, that the file may have.
     pub fn candidates(&self, choice: Option<Choice>) -> Candidates {
         let mut left: Candidates = Geometry::all()
-            .filter(|geometry| choice.is_none_or(|choice| choice.allows(geometry)))
+            .filter(|it| !it.is_tbc() && choice.is_none_or(|choice| choice.allows(it)))
             .collect();
-        if left.len() == 1 {
+        if left.len() <= 1 {
             return left;
         }
-        let harvests = left.iter().map(|one| (one.name, self.harvest(one)));
-        let harvests: HashMap<_, _> = harvests.collect();
+        let harvests = Vec::from_iter(left.iter().map(|&one| (kind(one), self.harvest(one))));
+        // Between geometries of one kind, the probes that happen to hit data are no evidence.
+        let best = |geometry: &Geometry, of: fn(&Harvest) -> f64| {
+            let alike = harvests
+                .iter()
+                .filter(|(other, _)| *other == kind(geometry));
+            alike.map(|(_, harvest)| of(harvest)).fold(0.0, f64::max)
+        };
 
-        keep_best(&mut left, |geometry| harvests[geometry.name].sound);
+        keep_best(&mut left, |geometry| best(geometry, |it| it.sound));
         narrow(&mut left, |geometry| self.has_padding_of(geometry));
         narrow(&mut left, |geometry| self.has_counter_of(geometry));
-        keep_best(&mut left, |geometry| harvests[geometry.name].found);
-        narrow(&mut left, |geometry| {
-            let size = geometry.frame_size() as u64;
-            self.file.is_some_and(|(_, length)| length % size == 0)
-        });
-        narrow(&mut left, |geometry| !geometry.is_rare());
+        if left.iter().all(|one| best(one, |it| it.sound) == 0.0) {
+            self.keep_those_of_tape(&mut left);
+        }
+        keep_best(&mut left, |geometry| best(geometry, |it| it.found));
+        if left.len() > 1 {
+            narrow(&mut left, |geometry| {
+                let rhythm = self.rhythm(geometry);
+                !rhythm.has_other_height(3) && !rhythm.has_stray_teletext()
+            });
+        }
+        narrow(&mut left, |geometry| self.has_size_of(geometry));
+        narrow(&mut left, |geometry| !geometry.is_rare);
         left
     }
 
-    /// What the slicer finds in an average frame.
+    /// Whether the last candidate fits, and is not merely the least bad.
+    pub fn fits(&self, geometry: &'static Geometry) -> bool {
+        const LEAST_SHARE: f64 = 0.3;
+
+        if self.has_counter_of(geometry) {
+            return true;
+        }
+        let rhythm = self.rhythm(geometry);
+        let has_its_lines = || {
+            self.has_size_of(geometry)
+                || self.has_padding_of(geometry)
+                || rhythm.is_idle()
+                || rhythm.share_sliced() >= LEAST_SHARE
+                || rhythm.share_from_tape() >= LEAST_SHARE
+        };
+        !rhythm.has_other_height(12) && !rhythm.has_stray_teletext() && has_its_lines()
+    }
+
+    /// Keeps the kind in which the lines read best as Teletext from tape. That is slow, so a kind
+    /// that reads most of them ends the search.
+    fn keep_those_of_tape(&self, left: &mut Candidates) {
+        if left.iter().all(|one| kind(one) == kind(left[0])) {
+            return;
+        }
+        let mut shares = HashMap::new();
+        for &geometry in left.iter().filter(|it| it.system() == System::Lines625) {
+            let share = || self.rhythm(geometry).share_from_tape();
+            if *shares.entry(kind(geometry)).or_insert_with(share) > 0.5 {
+                break;
+            }
+        }
+        keep_best(left, |one| shares.get(&kind(one)).copied().unwrap_or(0.0));
+    }
+
+    fn has_size_of(&self, geometry: &Geometry) -> bool {
+        let size = geometry.frame_size() as u64;
+        self.file.is_some_and(|(_, length)| length % size == 0)
+    }
+
+    fn rhythm(&self, geometry: &'static Geometry) -> Rhythm {
+        let Some((file, length)) = self.file else {
+            return Rhythm::new(geometry, vec![self.head.into()]);
+        };
+        let size = (STRETCH * geometry.frame_size()) as u64;
+        let step = length.div_ceil(size).div_ceil(STRETCHES).max(1) * size;
+        let stretches = (0..length).step_by(step as usize).filter_map(|start| {
+            let mut stretch = vec![0; size.min(length - start) as usize];
+            file.read_exact_at(&mut stretch, start)
+                .ok()
+                .map(|()| stretch)
+        });
+        Rhythm::new(geometry, stretches.collect())
+    }
+
+    /// What the slicer finds.
     fn harvest(&self, geometry: &'static Geometry) -> Harvest {
         /// Noise may pass for a line of Teletext now and then.
         const CHANCE: u32 = 2;
@@ -78,7 +150,7 @@ impl<'a> Evidence<'a> {
                 }
             }
         }
-        let average = |lines| f64::from(lines) / frames.len() as f64;
+        let average = |lines| f64::from(lines) / (frames.len() * geometry.numbers().count()) as f64;
         Harvest {
             sound: average(sound),
             found: if found > CHANCE { average(found) } else { 0.0 },
@@ -129,9 +201,18 @@ impl<'a> Evidence<'a> {
     }
 }
 
-fn narrow(left: &mut Candidates, fits: impl Fn(&Geometry) -> bool) {
-    if left.iter().any(|geometry| fits(geometry)) {
-        left.retain(|geometry| fits(geometry));
+/// What geometries have in common if they find the same data. Teletext may be on any line, but
+/// captions are found only in frames of the right height.
+fn kind(geometry: &Geometry) -> (u32, usize, Option<usize>) {
+    let converter = geometry.converter;
+    let size = (geometry.system() == System::Lines525).then(|| geometry.frame_size());
+    (converter.rate, converter.bytes_per_line, size)
+}
+
+fn narrow(left: &mut Candidates, fits: impl Fn(&'static Geometry) -> bool) {
+    let fitting: Candidates = left.iter().copied().filter(|one| fits(one)).collect();
+    if !fitting.is_empty() {
+        *left = fitting;
     }
 }
 

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Teletext that is too worn for the slicer, as that from a video tape is.
+
+use super::geometry::Geometry;
+use crate::stream::{Sureness, Timed};
+use vbi_core::vbi_fmt::{Frame, Line, Offer, Payload, Service};
+use vbi_tape::{keeps_codes, Packet, Reader, Scout};
+
+/// The steps of [`Sureness`] in one doubling of the odds.
+const DOUBLING: u8 = 16;
+/// The doublings that it takes to overrule a line that the slicer found with its codes intact.
+const OVERRULES: u8 = 16;
+
+/// A raw frame, and what the slicer made of it.
+pub struct Attempt {
+    pub number: u64,
+    pub samples: Vec<u8>,
+    pub lines: Frame,
+}
+
+/// The Teletext lines that came from a worn signal.
+#[derive(Clone, Copy, Default)]
+pub struct Yield {
+    pub lines: u64,
+    /// How many of them should have no wrong byte, by the reader's odds.
+    pub exact: f64,
+}
+
+/// The lines of a frame that can carry Teletext, with their samples.
+pub fn teletext_rows<'a>(
+    geometry: &'a Geometry,
+    samples: &'a [u8],
+) -> impl Iterator<Item = (Line, &'a [u8])> {
+    let possible = Offer::output(geometry.system()).capabilities();
+    let possible = possible.lines_of(Service::Teletext);
+    geometry.rows(samples).filter_map(move |(number, row)| {
+        let line = geometry.line(number)?;
+        possible.contains(line).then_some((line, row))
+    })
+}
+
+impl Attempt {
+    fn teletext(&self, line: Line) -> Option<&Payload> {
+        let (service, payload) = self.lines.get(line)?;
+        (service == Service::Teletext).then_some(payload)
+    }
+
+    pub fn has_teletext(&self) -> bool {
+        let mut lines = self.lines.lines().iter();
+        lines.any(|line| self.teletext(line).is_some())
+    }
+
+    /// Whether a line looks like Teletext, and yet the slicer gave nothing for it.
+    pub fn is_worn(&self, geometry: &Geometry, scout: &Scout) -> bool {
+        let rows = || teletext_rows(geometry, &self.samples);
+        let known = rows().find(|&(line, _)| self.teletext(line).is_some());
+        let known = known.map(|(_, row)| row);
+        rows().any(|(line, row)| self.lines.get(line).is_none() && scout.sees_teletext(row, known))
+    }
+
+    /// The better of the slicer's line and the reader's `packet`. The slicer's is very sure, unless
+    /// it breaks its codes in a broadcast that `is_coded`.
+    fn choose(&self, line: Line, packet: Option<Packet>, is_coded: bool) -> Option<Packet> {
+        let sliced = self
+            .teletext(line)
+            .filter(|it| !is_coded || keeps_codes(it));
+        let Some(&bytes) = sliced else {
+            return packet;
+        };
+        let overrules = |packet: &Packet| {
+            let is_sure = |at: usize| packet.sureness[at] >= OVERRULES;
+            let mut differences = (0..bytes.len()).filter(|&at| packet.bytes[at] != bytes[at]);
+            packet.bytes == bytes || is_coded && differences.all(is_sure)
+        };
+        packet.filter(overrules).or(Some(Packet {
+            bytes,
+            sureness: [OVERRULES / 2; size_of::<Payload>()],
+            is_clean: true,
+        }))
+    }
+
+    fn merge(self, packets: Vec<(Line, Option<Packet>)>, is_coded: bool, all: &mut Yield) -> Timed {
+        let (mut frame, mut sureness) = (Frame::new(), Vec::<(Line, Sureness)>::new());
+        frame.vps_violations = self.lines.vps_violations;
+        for (line, service, payload) in self.lines.iter() {
+            if service != Service::Teletext {
+                frame.set(line, service, payload);
+            }
+        }
+        for (line, packet) in packets {
+            let packet = self.choose(line, packet, is_coded);
+            if let Some(packet) = packet.filter(|_| frame.get(line).is_none()) {
+                frame.set(line, Service::Teletext, &packet.bytes);
+                sureness.push((line, packet.sureness.map(|it| it.saturating_mul(DOUBLING))));
+                all.lines += 1;
+                all.exact += f64::from(packet.chance());
+            }
+        }
+        Timed {
+            sureness,
+            ..Timed::sliced(self.number, frame)
+        }
+    }
+}
+
+/// Reads a batch of frames again, and gives each line the better of its two readings.
+pub fn reread(
+    reader: &mut Reader,
+    geometry: &Geometry,
+    batch: Vec<Attempt>,
+    all: &mut Yield,
+) -> Vec<Timed> {
+    let rows = batch.iter().map(|it| teletext_rows(geometry, &it.samples));
+    let (lines, rows): (Vec<Vec<_>>, Vec<Vec<_>>) = rows.map(Iterator::unzip).unzip();
+    let packets = reader.read(&rows);
+
+    // Test data may be any bytes at all, and then a broken code shows no mistake.
+    let found = || packets.iter().flatten().flatten();
+    let is_coded = 2 * found().filter(|it| keeps_codes(&it.bytes)).count() > found().count();
+    let frames = batch.into_iter().zip(lines).zip(packets);
+    let merge = |((attempt, lines), packets): ((Attempt, Vec<_>), Vec<_>)| {
+        attempt.merge(lines.into_iter().zip(packets).collect(), is_coded, all)
+    };
+    frames.map(merge).collect()
+}
