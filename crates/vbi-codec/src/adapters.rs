@@ -3,6 +3,7 @@
 //! Sources that change the frames of another.
 
 mod checked;
+mod cut;
 mod field2;
 mod fill;
 mod recovery;
@@ -12,8 +13,9 @@ mod timing;
 
 pub use self::{
     checked::Checked,
+    cut::{Cut, Window},
     field2::Field2,
-    fill::Fill,
+    fill::{Fill, Gaps, LONG_GAP},
     sample::Sample,
     slice::Slice,
     timing::{Shift, Skip},

@@ -40,14 +40,6 @@ const OPTIONS: [u8; 11] = [0x7f, 0x5f, 0x7f, 0xa0, 0x7f, 0, 0xc0, 0, 0x91, 0, 0x
 pub struct Language(pub [u8; 3]);
 
 impl Language {
-    /// The most widely used language of a character set.
-    pub fn likely_in(set: u8) -> Option<Self> {
-        let named = |set| SETS.iter().find(|(known, _)| *known == set);
-        // The other sets are those of region 0 again.
-        let (_, languages) = named(set).or_else(|| named(set & 7))?;
-        Some(Self(*languages[0]))
-    }
-
     /// The character sets that it is written in, the usual one first.
     fn sets(self) -> impl Iterator<Item = u8> {
         let code = std::str::from_utf8(&self.0).ok();

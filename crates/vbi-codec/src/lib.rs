@@ -53,6 +53,8 @@ pub mod zvbi;
 pub use self::{
     selection::Selection,
     stop::Stop,
-    stream::{pump, Content, Form, Holds, Info, Sink, Source, Summary, Sureness, Timed, SURE},
+    stream::{
+        pump, Content, Form, Holds, Info, Sink, Source, Summary, Sureness, Timed, Timekeeping, SURE,
+    },
     warnings::Warnings,
 };

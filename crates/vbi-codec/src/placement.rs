@@ -56,6 +56,9 @@ pub struct Placer {
     backlog: VecDeque<Payload>,
     /// Lines that cannot go out at all, such as captions among 625 lines.
     pub skipped: u64,
+    /// If so, Teletext that piles up goes on lines that are not captured, and adds no frames.
+    pub keeps_time: bool,
+    pub uncaptured: u64,
 }
 
 impl Placer {
@@ -69,12 +72,19 @@ impl Placer {
             teletext_lines: captured.lines_of(Service::Teletext),
             backlog: VecDeque::new(),
             skipped: 0,
+            keeps_time: false,
+            uncaptured: 0,
         }
     }
 
     /// The lines that the card captures Teletext on.
     pub fn teletext_lines(&self) -> LineSet {
         self.teletext_lines
+    }
+
+    /// Follows a change in the lines that are captured.
+    pub fn move_to(&mut self, teletext_lines: LineSet) {
+        self.teletext_lines = teletext_lines;
     }
 
     /// Passes `recorded` to `send` as one frame, or more if Teletext has piled up.
@@ -102,7 +112,18 @@ impl Placer {
         let stays = self.backlog.is_empty() && (teletext - free).is_empty();
         self.backlog
             .extend(recorded.iter_within(teletext).map(|(_, _, data)| *data));
-        send(&self.with_backlog(others, if stays { teletext } else { free }))?;
+        let mut lines = if stays { teletext } else { free };
+        if self.keeps_time {
+            let excess = self
+                .backlog
+                .len()
+                .saturating_sub(lines.len() + Self::MAX_BACKLOG);
+            let spare = Offer::output(self.system).teletext - others.lines() - lines;
+            let spare: LineSet = spare.iter().take(excess).collect();
+            self.uncaptured += spare.len() as u64;
+            lines = lines | spare;
+        }
+        send(&self.with_backlog(others, lines))?;
         self.drain_to(Self::MAX_BACKLOG, send)
     }
 

@@ -4,7 +4,7 @@
 
 use crate::{cue::Cue, language::Languages, raw::Geometry, time::Rate, warnings::Warnings};
 use anyhow::{bail, Result};
-use vbi_core::vbi_fmt::{Frame, Line, Service, System};
+use vbi_core::vbi_fmt::{Field, Frame, Line, Service, System};
 
 pub enum Content {
     Sliced(Box<Frame>),
@@ -66,6 +66,18 @@ pub enum Form {
     Cues,
 }
 
+/// How a kind of stream keeps time, and so what a silence costs in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timekeeping {
+    None,
+    /// What it holds is labelled with its time, and a silence is left out.
+    Labelled,
+    /// It stores every frame from its first, each with its time.
+    Numbered,
+    /// It stores every frame, and a time is counted from its start.
+    Counted,
+}
+
 /// What a kind of stream can carry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Holds {
@@ -76,6 +88,7 @@ pub struct Holds {
     pub has_one_field: bool,
     /// It keeps pages rather than a broadcast of them.
     pub keeps_pages: bool,
+    pub timekeeping: Timekeeping,
 }
 
 impl Holds {
@@ -87,6 +100,7 @@ impl Holds {
             omits_filler: false,
             has_one_field: false,
             keeps_pages: false,
+            timekeeping: Timekeeping::Counted,
         }
     }
 
@@ -111,6 +125,8 @@ pub struct Info {
     pub geometry: Option<&'static Geometry>,
     /// How it counts its timecodes, if it has any. Known after the first frame.
     pub rate: Option<Rate>,
+    /// Which field it has, if it can have only one.
+    pub field: Option<Field>,
     /// Those of its Teletext pages, as far as the stream or the user names them.
     pub languages: Languages,
     /// If not, its packets only fill the lines that they were given.
@@ -127,6 +143,7 @@ impl Info {
             system: holds.system(),
             geometry: None,
             rate: None,
+            field: None,
             languages: Languages::default(),
             is_timed: true,
             is_light: false,

@@ -6,6 +6,9 @@ use anyhow::{anyhow, bail, ensure, Context, Error, Result};
 use std::{fmt, str::FromStr};
 use vbi_core::vbi_fmt::System;
 
+/// In seconds.
+const DAY: u64 = 86_400;
+
 /// How timecodes are counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rate {
@@ -41,8 +44,29 @@ impl Rate {
     }
 
     /// Whether an hour of timecode lasts an hour.
-    pub const fn keeps_to_the_clock(self) -> bool {
+    const fn keeps_to_the_clock(self) -> bool {
         self.drops || !self.is_slow
+    }
+
+    /// The rate of written timecodes. They drop frames, unless the time of the first frame or the
+    /// source is written the other way.
+    pub fn for_writing(first: Option<Time>, source: Option<Self>) -> Self {
+        let typed = first.and_then(Time::drops_frames);
+        Self::NTSC.dropping(
+            typed
+                .or(source.map(Self::keeps_to_the_clock))
+                .unwrap_or(true),
+        )
+    }
+
+    /// The frames of a 525-line signal from one midnight to the next.
+    pub fn day(self) -> u64 {
+        let midnight = Timecode {
+            seconds: DAY,
+            frames: 0,
+            is_marked: self.drops,
+        };
+        midnight.frame(self)
     }
 
     /// The labels that each minute skips, except each tenth.
@@ -74,7 +98,7 @@ pub struct Timecode {
 }
 
 impl Timecode {
-    /// The timecode of a frame that is counted at `rate`.
+    /// The timecode of a frame that is counted at `rate`. It wraps at midnight.
     pub fn of_frame(frame: u64, rate: Rate) -> Self {
         let dropped = rate.dropped();
         let per_minute = 60 * rate.labels - dropped;
@@ -82,7 +106,7 @@ impl Timecode {
         let short_minutes = (frame % per_ten_minutes).saturating_sub(dropped) / per_minute;
         let label = frame + dropped * (9 * (frame / per_ten_minutes) + short_minutes);
         Self {
-            seconds: label / rate.labels,
+            seconds: label / rate.labels % DAY,
             frames: label % rate.labels,
             is_marked: rate.drops,
         }
@@ -154,18 +178,10 @@ pub enum Time {
 }
 
 impl Time {
-    pub fn drops_frames(self) -> Option<bool> {
+    fn drops_frames(self) -> Option<bool> {
         match self {
             Self::Timecode(timecode) => Some(timecode.is_marked),
             Self::Milliseconds(_) => None,
-        }
-    }
-
-    /// A timecode's frames count as those of 625 lines.
-    pub fn milliseconds(self) -> u64 {
-        match self {
-            Self::Timecode(timecode) => timecode.seconds * 1000 + timecode.frames * 40,
-            Self::Milliseconds(time) => time,
         }
     }
 
@@ -194,6 +210,33 @@ impl Time {
             timecode.frames = timecode.frames.max(rate.dropped());
         }
         timecode.frame(rate)
+    }
+
+    /// Like [`Self::frame`], in milliseconds.
+    pub fn milliseconds(self, system: System, rate: Option<Rate>) -> u64 {
+        match (self, rate) {
+            (Self::Milliseconds(time), None) => time,
+            _ => system.start_of(self.frame(system, rate)) / 1_000_000,
+        }
+    }
+}
+
+/// A [`Time`] with a sign.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Offset {
+    pub is_negative: bool,
+    pub size: Time,
+}
+
+impl FromStr for Offset {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let size = text.strip_prefix(['-', '\u{2212}']);
+        Ok(Self {
+            is_negative: size.is_some(),
+            size: size.or(text.strip_prefix('+')).unwrap_or(text).parse()?,
+        })
     }
 }
 

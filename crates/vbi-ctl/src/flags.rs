@@ -3,7 +3,7 @@
 //! The flags that every command that reads or writes a file shares.
 
 use clap::{
-    builder::{PossibleValuesParser, TypedValueParser},
+    builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
     Args,
 };
 use encoding_rs::Encoding;
@@ -14,10 +14,14 @@ use vbi_codec::{
     time::{Rate, Time},
     Selection,
 };
-use vbi_files::{ReadOptions, WriteOptions};
+use vbi_files::{formats, ReadOptions, WriteOptions};
 
 #[derive(Args, Clone)]
 pub struct ReadFlags {
+    /// Read the file as this format, whatever its name and its content
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = format_parser())]
+    format: Option<String>,
+
     /// Begin at this time of the file, such as 90, 1:30.5 or 01:00:00;00
     #[arg(long, value_name = "TIME")]
     start: Option<Time>,
@@ -47,6 +51,11 @@ pub struct ReadFlags {
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = geometry_parser())]
     geometry: Option<Choice>,
 
+    /// The Teletext page or caption channel that the cues of an .srt or .vtt file are sent on
+    /// [default: 888 or cc1]
+    #[arg(long)]
+    page: Option<Selection>,
+
     /// The language of Teletext pages that do not name their character set, as a code of ISO 639
     #[arg(long, value_name = "CODE")]
     language: Option<Language>,
@@ -63,6 +72,7 @@ pub struct ReadFlags {
 impl ReadFlags {
     pub fn options(&self) -> ReadOptions {
         ReadOptions {
+            format: self.format.clone(),
             start: self.start,
             field2: self.field2.clone(),
             lines: self.lines,
@@ -70,10 +80,11 @@ impl ReadFlags {
             rate: self.rate,
             encoding: self.encoding,
             geometry: self.geometry,
-            page: None,
+            page: self.page,
             language: self.language,
             strict: self.strict,
             exact: self.exact,
+            ..ReadOptions::default()
         }
     }
 }
@@ -115,8 +126,17 @@ impl WriteFlags {
             language: self.language,
             exact: self.exact,
             geometry: self.geometry,
+            ..WriteOptions::default()
         }
     }
+}
+
+fn format_parser() -> impl TypedValueParser<Value = String> {
+    let names = formats::ALL.iter().map(|format| {
+        let aliases = format.extensions.iter().skip(1).copied();
+        PossibleValue::new(format.extensions[0]).aliases(aliases)
+    });
+    PossibleValuesParser::new(names).map(|name| name.to_ascii_lowercase())
 }
 
 fn geometry_parser() -> impl TypedValueParser<Value = Choice> {

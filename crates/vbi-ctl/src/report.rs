@@ -13,8 +13,10 @@ use vbi_files::{InputFile, Progress};
 
 /// Prints a line on standard error. Every message goes this way, since any may quote a file.
 pub fn say(message: impl Display) {
+    // One call writes the line, so that another program's cannot come into the middle of it.
+    let line = format!("{}\n", printable(&message.to_string()));
     // With nowhere to complain, the work goes on.
-    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
+    let _ = io::stderr().write_all(line.as_bytes());
 }
 
 pub fn warn(name: &str, warnings: impl IntoIterator<Item = String>) {

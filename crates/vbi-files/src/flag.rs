@@ -2,10 +2,11 @@
 
 //! The options that only some formats have a use for.
 
+use std::fmt;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flag {
     Encoding,
-    Exact,
     Field2,
     Geometry,
     Language,
@@ -14,4 +15,18 @@ pub enum Flag {
     Pid,
     Rate,
     Start,
+}
+
+impl Flag {
+    /// The flags whose condition holds.
+    pub(crate) fn given<const N: usize>(all: [(Self, bool); N]) -> Vec<Self> {
+        let given = all.into_iter().filter(|&(_, is_given)| is_given);
+        given.map(|(flag, _)| flag).collect()
+    }
+}
+
+impl fmt::Display for Flag {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "--{}", format!("{self:?}").to_lowercase())
+    }
 }

@@ -16,18 +16,17 @@ mod vbi;
 mod vtt;
 mod zvbi_stream;
 
-pub(crate) use self::tti::open_folder;
+pub(crate) use self::tti::{open_folder, FORMAT as OF_FOLDER};
 
 use crate::{
+    flag::Flag,
     format::{extension, Format, Likeness, Target, Writable},
     options::{ReadOptions, WriteOptions},
     pipe::is_standard_stream,
-    text,
 };
 use anyhow::{bail, ensure, Result};
 use std::path::Path;
-use vbi_codec::{text::either, Form, Sink};
-use vbi_core::vbi_fmt::Service;
+use vbi_codec::{text::either, Sink};
 
 /// Every format. Content is tried in this order, so those with a signature come first.
 pub static ALL: &[&Format] = &[
@@ -59,6 +58,12 @@ fn by_name(path: &Path) -> Option<&'static Format> {
 /// The format of a file that starts with `head`. The name decides, unless the content is plainly
 /// another format's.
 pub fn of_input(path: &Path, head: &[u8], options: &ReadOptions) -> Option<&'static Format> {
+    if let Some(name) = &options.format {
+        return ALL
+            .iter()
+            .copied()
+            .find(|format| format.extensions.contains(&&**name));
+    }
     let named = by_name(path).or(options.geometry.map(|_| &vbi::FORMAT));
     let first = |likeness| {
         ALL.iter()
@@ -70,14 +75,6 @@ pub fn of_input(path: &Path, head: &[u8], options: &ReadOptions) -> Option<&'sta
         .or_else(|| first(Likeness::Plain))
         .or(named)
         .or_else(|| first(Likeness::Possible))
-}
-
-/// The format of a pipe that [`of_input`] makes nothing of.
-pub(crate) fn of_odd_pipe(head: &[u8]) -> Option<&'static Format> {
-    // Teletext packets need not be valid, but are never plain text.
-    let is_binary = |character: char| character.is_control() && !character.is_whitespace();
-    let fits = head.len() >= Service::Teletext.size() && text::head(head).contains(is_binary);
-    fits.then_some(&t42::FORMAT)
 }
 
 /// The format that a file of this name must have, or `None` if the name does not say.
@@ -95,7 +92,7 @@ pub fn for_output(path: &Path) -> Result<Option<&'static Writable>> {
         ) => Ok(Some(writable)),
         (format, Some(extension)) if format.is_some() || FOREIGN.contains(&&*extension) => {
             bail!(
-                "{}: .{extension} cannot be written; the name must end in {}",
+                "{}: .{extension} cannot be written; the name must end in {}. ffmpeg converts to other formats",
                 path.display(),
                 writable()
             )
@@ -117,14 +114,25 @@ pub fn for_recording(path: &Path, options: &WriteOptions) -> Result<&'static Wri
 
 /// The extensions that can be written, in words.
 pub fn writable() -> String {
-    let formats = ALL.iter().filter(|format| format.create.is_some());
+    names_where(|format| format.create.is_some())
+}
+
+fn names_where(is_named: impl Fn(&Format) -> bool) -> String {
+    let formats = ALL.iter().filter(|format| is_named(format));
     either(formats.map(|format| format!(".{}", format.extensions[0])))
+}
+
+/// Why a flag is refused for a file that is read.
+pub(crate) fn unheeded(flag: Flag) -> String {
+    let read = names_where(|format| format.obeys.contains(&flag));
+    format!("{flag} does nothing here; it goes with reading {read}")
 }
 
 /// What is said of a file of no known format.
 pub(crate) fn unknown() -> String {
     format!(
-        "this is not {}",
+        "this is not {}; --format names its format if it is. For CEA-708, captions inside video, \
+         TTML and EBU STL, use ffmpeg",
         either(ALL.iter().rev().map(|format| format.name))
     )
 }
@@ -133,14 +141,19 @@ impl Target<'_> {
     /// Until the sink is finished, a file that had the name stays as it was.
     pub fn create(&self) -> Result<Box<dyn Sink>> {
         let name = self.name();
-        ensure!(
-            self.options.geometry.is_none() || self.format.form == Form::Raw,
-            "{name}: --geometry goes with a .vbi file"
-        );
-        ensure!(
-            self.options.field2.is_none() || self.format.holds.has_one_field,
-            "{name}: --field2 goes with an .scc file"
-        );
+        // The flags of a copy may be for its source, and have been checked with that.
+        for flag in self.options.flags().into_iter().filter(|_| self.is_live) {
+            let names = names_where(|format| {
+                format
+                    .create
+                    .as_ref()
+                    .is_some_and(|writable| writable.obeys.contains(&flag))
+            });
+            ensure!(
+                self.format.obeys.contains(&flag),
+                "{name}: {flag} goes with {names}"
+            );
+        }
         if let Some(path) = &self.options.field2 {
             let is_alike = by_name(path).is_none_or(|other| other.is_named(self.path));
             ensure!(is_alike, "{}: --field2 needs an .scc file", path.display());

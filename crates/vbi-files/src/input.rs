@@ -97,6 +97,10 @@ impl Input {
         self.path.as_deref()
     }
 
+    pub(crate) fn is_pipe(&self) -> bool {
+        self.pipe.is_some()
+    }
+
     /// The bytes that have been consumed.
     pub fn position(&self) -> u64 {
         self.position

@@ -3,20 +3,25 @@
 //! A file of any format as a source of frames, examined before anything is done with it.
 
 use crate::{
+    flag::Flag,
+    format::Format,
+    formats,
+    header_clock::HeaderClock,
     input::Progress,
     options::{Demand, ReadOptions, Request},
     origin::Origin,
     pipe::is_standard_stream,
     survey::Survey,
+    timing::{past_midnight, Timing},
 };
 use anyhow::{ensure, Context, Result};
 use std::path::Path;
 use vbi_codec::{
-    adapters::{Checked, Field2, Fill, Skip, Slice},
+    adapters::{Checked, Cut, Field2, Fill, Gaps, Skip, Slice, Window},
     pump,
     teletext::carousel::Pace,
-    time::Clock,
-    Form, Info, Source, Stop, Timed, Warnings,
+    time::{Clock, Rate},
+    Form, Info, Source, Stop, Timed, Timekeeping, Warnings,
 };
 use vbi_core::vbi_fmt::{Field, Line, LineSet, System};
 
@@ -31,6 +36,8 @@ pub struct InputFile {
     pub name: String,
     /// Of the frames that [`Self::open`] gives.
     pub info: Info,
+    /// The lines of its fullest frames of Teletext, as far as they were examined.
+    pub teletext_lines: LineSet,
     /// What the examination found.
     pub warnings: Vec<String>,
     pub request: Request,
@@ -52,6 +59,7 @@ impl InputFile {
             demand,
         };
         let mut file = Self::examine_one(path, request.clone(), stop)?;
+        let mut formats = vec![file.origin.format()];
         if let Some(path) = &options.field2 {
             let name = &file.name;
             ensure!(
@@ -62,8 +70,14 @@ impl InputFile {
                 file.info.geometry.is_none(),
                 "{name}: --field2 cannot go into raw frames"
             );
-            file.add_field2(Self::examine_one(path, request, stop)?)?;
+            let mut request = request;
+            request.options.format = None;
+            let second = Self::examine_one(path, request, stop)?;
+            formats.push(second.origin.format());
+            file.add_field2(second)?;
         }
+        file.check_flags(&formats)
+            .with_context(|| file.name.clone())?;
 
         if let (Some(start), Some(first), Some(system)) =
             (file.start(), file.first, file.info.system)
@@ -85,7 +99,7 @@ impl InputFile {
             false => path.display().to_string(),
         };
         let mut origin = Origin::identify(path, &request, stop).context(name.clone())?;
-        let (mut info, first, warnings) =
+        let (mut info, survey, warnings) =
             survey(&mut origin, request.clone()).context(name.clone())?;
 
         // Finding the geometry takes long, and from a pipe it could come out differently.
@@ -95,7 +109,8 @@ impl InputFile {
         Ok(Self {
             origin,
             field2: None,
-            first,
+            first: survey.first,
+            teletext_lines: survey.teletext_lines,
             stop: stop.clone(),
             name,
             info,
@@ -105,12 +120,48 @@ impl InputFile {
         })
     }
 
+    /// Refuses a flag that neither the file nor its receiver would obey.
+    fn check_flags(&self, formats: &[&Format]) -> Result<()> {
+        let Request { options, demand } = &self.request;
+        for flag in options.flags() {
+            let is_read = formats.iter().any(|format| format.obeys.contains(&flag));
+            ensure!(
+                is_read || demand.obeys.contains(&flag),
+                formats::unheeded(flag)
+            );
+            let is_for_teletext = [Flag::Language, Flag::Lines].contains(&flag);
+            ensure!(
+                !is_for_teletext || self.info.system != Some(System::Lines525),
+                "{flag} is for Teletext, and these are captions"
+            );
+        }
+
+        let timekeeping = demand.timekeeping.unwrap_or(Timekeeping::None);
+        ensure!(
+            timekeeping != Timekeeping::None
+                || (options.timing.start.is_none() && options.timing.shift.is_none()),
+            "what is written has no times for --start or --shift to move; --from and --to cut"
+        );
+        ensure!(
+            !options.allow_gaps
+                || [Timekeeping::Numbered, Timekeeping::Counted].contains(&timekeeping),
+            "--allow-gaps goes with a format that stores every frame"
+        );
+        Ok(())
+    }
+
     fn add_field2(&mut self, second: Self) -> Result<()> {
         let name = &second.name;
         ensure!(
             second.info.holds.has_one_field,
             "{name}: --field2 needs an .scc file"
         );
+        ensure!(
+            self.info.field != Some(Field::Second),
+            "{} is itself a file of the second field; name the first field's file, or leave out --field2",
+            self.name
+        );
+        self.info.field = None;
         let warnings = second.warnings.iter();
         self.warnings
             .extend(warnings.map(|text| format!("{name}: {text}")));
@@ -134,12 +185,23 @@ impl InputFile {
     }
 
     fn start(&self) -> Option<u64> {
-        Some(
-            self.request
-                .options
-                .start?
-                .frame(self.info.system_or_625(), self.info.rate),
-        )
+        let start = self
+            .request
+            .options
+            .start?
+            .frame(self.info.system_or_625(), self.info.rate);
+        Some(past_midnight(
+            start,
+            self.first.unwrap_or(0),
+            self.info.rate.map(Rate::day),
+        ))
+    }
+
+    /// What a writer of cues must do with their times. Their frames are neither cut nor moved,
+    /// since a cue needs the frames before it.
+    pub fn cue_window(&self) -> Result<Window> {
+        let timing = self.request.options.timing;
+        timing.milliseconds(&self.info, self.first.unwrap_or(0))
     }
 
     /// Every frame, from the beginning or from `--start`.
@@ -156,13 +218,47 @@ impl InputFile {
                 second.name.clone(),
             ));
         }
-        let source = Fill::new(source, start, self.padded_lines());
+        let (source, begin) = self.retime(source)?;
+        let gaps = match self.request.demand.timekeeping {
+            Some(Timekeeping::None | Timekeeping::Labelled) => Gaps::Jumped,
+            Some(_) if !self.request.options.allow_gaps => Gaps::Limited,
+            _ => Gaps::Filled,
+        };
+        let source = Fill::new(source, start.or(begin), self.padded_lines(), gaps);
         Ok(Box::new(Opened {
             source,
             name,
             info: self.info,
             stop: self.stop.clone(),
         }))
+    }
+
+    /// Cuts and moves the frames. Also returns the frame from which silence must be stored, for
+    /// the rest to keep its time.
+    fn retime(&self, mut source: Box<dyn Source>) -> Result<(Box<dyn Source>, Option<u64>)> {
+        let Request { options, demand } = &self.request;
+        let (timing, wants_cues) = (options.timing, demand.form == Form::Cues);
+        if !self.info.is_timed && options.lines.is_none() && (wants_cues || timing.cuts()) {
+            source = Box::new(HeaderClock::new(source));
+        }
+        if wants_cues {
+            return Ok((source, None));
+        }
+
+        let window = timing.frames(&self.info, self.first.unwrap_or(0))?;
+        let has_own_start = timing.start.is_some() && demand.obeys.contains(&Flag::Start);
+        let is_counted = demand.timekeeping == Some(Timekeeping::Counted) && !has_own_start;
+        let begin = window.from.min(window.moved(window.from));
+        let begin = if timing.start.is_some() { 0 } else { begin };
+        if timing != Timing::default() {
+            let earliest = if is_counted || timing.start.is_some() {
+                window.from
+            } else {
+                0
+            };
+            source = Box::new(Cut::new(source, window, earliest));
+        }
+        Ok((source, is_counted.then_some(begin)))
     }
 
     fn reader(&mut self, start: Option<u64>) -> Result<Box<dyn Source>> {
@@ -180,10 +276,13 @@ impl InputFile {
     /// The caption lines that get filler where the file has nothing.
     fn padded_lines(&self) -> LineSet {
         let wants_filler = self.request.demand.wants_filler && !self.request.options.exact;
-        let lacks_filler = [self.info.holds.omits_filler, self.field2.is_some()];
-        let fields = Field::BOTH
-            .into_iter()
-            .filter(|&field| wants_filler && lacks_filler[field as usize]);
+        let own = self
+            .info
+            .holds
+            .omits_filler
+            .then(|| self.info.field.unwrap_or(Field::First));
+        let second = self.field2.as_ref().map(|_| Field::Second);
+        let fields = own.into_iter().chain(second).filter(|_| wants_filler);
         fields.map(Line::caption).collect()
     }
 
@@ -195,8 +294,8 @@ impl InputFile {
     }
 }
 
-/// What a file is, the number of its first frame, and the warnings that can be given already.
-fn survey(origin: &mut Origin, mut request: Request) -> Result<(Info, Option<u64>, Vec<String>)> {
+/// What a file is, what its frames show, and the warnings that can be given already.
+fn survey(origin: &mut Origin, mut request: Request) -> Result<(Info, Survey, Vec<String>)> {
     request.demand.pace = request.demand.pace.min(Pace::Once);
     let mut source = Checked::new(origin.preview(&request)?, false);
     let (
@@ -210,6 +309,12 @@ fn survey(origin: &mut Origin, mut request: Request) -> Result<(Info, Option<u64
     let reads_all = (is_light || is_strict) && !is_pipe;
     let mut survey = Survey {
         reads_all,
+        // Only a card has to be set up for the lines, and slicing is slow.
+        wanted_frames: if request.demand.is_waiting() && source.info().geometry.is_none() {
+            250
+        } else {
+            1
+        },
         system,
         ..Survey::default()
     };
@@ -221,11 +326,16 @@ fn survey(origin: &mut Origin, mut request: Request) -> Result<(Info, Option<u64
     };
     if is_pipe {
         // The head ends anywhere, so its faults may be none. The real ones show as it plays.
-        return Ok((info, survey.first, Vec::new()));
+        return Ok((info, survey, Vec::new()));
     }
 
     read?;
-    survey.notes.iter().for_each(|note| warnings.note(note));
+    for gap in &survey.gaps {
+        warnings.add(
+            "silences of over an hour, where a time may be mistyped",
+            gap,
+        );
+    }
     if is_strict {
         warnings.refuse_faults()?;
     }
@@ -235,7 +345,7 @@ fn survey(origin: &mut Origin, mut request: Request) -> Result<(Info, Option<u64
     } else {
         warnings.notes().into()
     };
-    Ok((info, survey.first, told))
+    Ok((info, survey, told))
 }
 
 /// A file's frames, with its name on every error.

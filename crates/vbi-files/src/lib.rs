@@ -30,6 +30,7 @@ mod destination;
 mod flag;
 mod format;
 pub mod formats;
+mod header_clock;
 mod input;
 mod input_file;
 mod loose_lines;
@@ -41,6 +42,8 @@ mod page_folder;
 mod pipe;
 mod survey;
 pub mod text;
+mod timeline;
+mod timing;
 
 pub use self::{
     destination::{is_same_file, save},
@@ -51,4 +54,5 @@ pub use self::{
     options::{Demand, ReadOptions, Request, WriteOptions},
     page_folder::{FolderOptions, PageFolder},
     pipe::is_standard_stream,
+    timing::Timing,
 };

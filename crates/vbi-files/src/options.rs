@@ -2,20 +2,27 @@
 
 //! What the user asks of reading and writing, and what the frames are wanted for.
 
+use crate::{flag::Flag, timing::Timing};
+use anyhow::{bail, Result};
 use encoding_rs::Encoding;
 use std::path::PathBuf;
 use vbi_codec::{
-    adapters::Shift,
+    adapters::{Shift, Window},
     language::Language,
     raw::Choice,
     teletext::carousel::Pace,
     time::{Rate, Time},
-    Form, Holds, Info, Selection, Source,
+    Form, Holds, Info, Selection, Source, Timekeeping,
 };
 use vbi_core::vbi_fmt::{Field, LineSet, System};
 
 #[derive(Clone, Default)]
 pub struct ReadOptions {
+    /// The usual extension of the file's format, whatever its name and its content.
+    pub format: Option<String>,
+    pub timing: Timing,
+    /// Lets a silence of over an hour be stored frame by frame.
+    pub allow_gaps: bool,
     /// The time of the file at which to begin.
     pub start: Option<Time>,
     /// A file of the second field's captions.
@@ -40,6 +47,43 @@ pub struct ReadOptions {
     pub exact: bool,
 }
 
+impl ReadOptions {
+    /// The flags that were given, of those that only some formats obey.
+    pub(crate) fn flags(&self) -> Vec<Flag> {
+        Flag::given([
+            (Flag::Encoding, self.encoding.is_some()),
+            (Flag::Geometry, self.geometry.is_some()),
+            (Flag::Language, self.language.is_some()),
+            (Flag::Lines, self.lines.is_some()),
+            (Flag::Page, self.page.is_some()),
+            (Flag::Pid, self.pid.is_some()),
+            (Flag::Rate, self.rate.is_some()),
+        ])
+    }
+
+    /// Fails if there are options for a file where there is none. `heeded` apply anyway.
+    pub fn refuse_without_file(&self, heeded: &[Flag]) -> Result<()> {
+        let flags = self
+            .flags()
+            .into_iter()
+            .filter(|flag| !heeded.contains(flag));
+        let others = [
+            ("--format", self.format.is_some()),
+            ("--start", self.start.is_some()),
+            ("--field2", self.field2.is_some()),
+            ("--strict", self.strict),
+            ("--exact", self.exact),
+        ];
+        let others = others.into_iter().filter(|(_, is_given)| *is_given);
+        let mut names = flags
+            .map(|flag| flag.to_string())
+            .chain(others.map(|(name, _)| name.into()));
+        names.next().map_or(Ok(()), |name| {
+            bail!("{name} goes with a file, and none is named")
+        })
+    }
+}
+
 /// What the receiver of a file's frames can take.
 #[derive(Clone, Copy)]
 pub struct Demand {
@@ -54,6 +98,10 @@ pub struct Demand {
     pub wants_filler: bool,
     /// Whether it also takes the subpages that are not marked for sending.
     pub wants_unsent: bool,
+    /// That of a receiver that stores the frames.
+    pub timekeeping: Option<Timekeeping>,
+    /// The flags that it has a use for, even if the file has none.
+    pub obeys: &'static [Flag],
 }
 
 impl Demand {
@@ -66,13 +114,23 @@ impl Demand {
             pace: Pace::Hurried,
             wants_filler: !holds.omits_filler,
             wants_unsent: holds.keeps_pages,
+            timekeeping: Some(holds.timekeeping),
+            obeys: &[],
         }
+    }
+
+    /// Whether someone sits through the frames.
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.pace != Pace::Hurried
     }
 }
 
 impl Default for Demand {
     fn default() -> Self {
-        Self::of(Holds::ALL, Form::Sliced)
+        Self {
+            timekeeping: None,
+            ..Self::of(Holds::ALL, Form::Sliced)
+        }
     }
 }
 
@@ -108,6 +166,8 @@ impl Request {
 
 #[derive(Clone, Default)]
 pub struct WriteOptions {
+    /// What becomes of the times of cues, in milliseconds.
+    pub window: Window,
     /// The time of the first frame.
     pub start: Option<Time>,
     /// A file for the second field's captions.
@@ -123,12 +183,19 @@ pub struct WriteOptions {
 }
 
 impl WriteOptions {
-    /// Timecodes are written at 29.97 frames a second, and drop frames unless `--start` or the
-    /// source is written the other way.
+    /// The flags that were given.
+    pub(crate) fn flags(&self) -> Vec<Flag> {
+        Flag::given([
+            (Flag::Field2, self.field2.is_some()),
+            (Flag::Geometry, self.geometry.is_some()),
+            (Flag::Language, self.language.is_some()),
+            (Flag::Page, self.page.is_some()),
+            (Flag::Start, self.start.is_some()),
+        ])
+    }
+
     pub fn timecode_rate(&self, source: &Info) -> Rate {
-        let typed = self.start.and_then(Time::drops_frames);
-        let source = source.rate.map(Rate::keeps_to_the_clock);
-        Rate::NTSC.dropping(typed.or(source).unwrap_or(true))
+        Rate::for_writing(self.start, source.rate)
     }
 
     /// Moves the frames to [`Self::start`].

@@ -38,6 +38,14 @@ impl Origin {
         };
         let metadata = file.metadata()?;
         if metadata.is_dir() {
+            ensure!(
+                request
+                    .options
+                    .format
+                    .as_deref()
+                    .is_none_or(|name| formats::OF_FOLDER.extensions.contains(&name)),
+                "a folder is read as .tti files, so --format does not apply"
+            );
             return Ok(Self::Folder(path.into()));
         }
         if is_standard_stream(path) || !metadata.is_file() {
@@ -71,12 +79,19 @@ impl Origin {
 
             // A reader may need more of the head than its probe, as for the geometry of raw frames.
             let format = formats::of_input(path, &head, &request.options);
-            match format.or_else(|| formats::of_odd_pipe(&head)) {
+            match format {
                 Some(format) if is_all || open_head(format, &head, request).is_ok() => {
                     return Ok(Self::Pipe(format, Some(pipe), head))
                 }
                 _ => ensure!(!is_all, formats::unknown()),
             }
+        }
+    }
+
+    pub(crate) fn format(&self) -> &'static Format {
+        match self {
+            Self::File(format, ..) | Self::Pipe(format, ..) => format,
+            Self::Folder(_) => &formats::OF_FOLDER,
         }
     }
 

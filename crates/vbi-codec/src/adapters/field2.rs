@@ -40,7 +40,7 @@ impl<S: Source> Track<S> {
     }
 }
 
-/// What `second` has in its first field takes the place of the second field of `main`.
+/// The one field of `second` takes the place of the second field of `main`.
 pub struct Field2<S, T> {
     main: Track<S>,
     second: Track<T>,
@@ -65,6 +65,7 @@ impl<S: Source, T: Source> Source for Field2<S, T> {
     fn info(&self) -> Info {
         Info {
             system: self.second.source.info().system,
+            field: None,
             ..self.main.source.info()
         }
     }
@@ -91,7 +92,8 @@ impl<S: Source, T: Source> Source for Field2<S, T> {
             }
         }
         if let Some(second) = self.second.take(number) {
-            if let Some(pair) = pair(second.lines()?, Field::First) {
+            let field = self.second.source.info().field.unwrap_or(Field::First);
+            if let Some(pair) = pair(second.lines()?, field) {
                 frame.set(taken, Service::Caption, &pair);
             }
         }

@@ -14,7 +14,7 @@ use crate::{
     cue::{join, plain, Cue, Letter, Text},
     line21::captions::CAPTION_CHANNELS,
     selection::Selection,
-    stream::{Holds, Info, Source, Timed},
+    stream::{Holds, Info, Source, Timed, Timekeeping},
     teletext::is_decimal,
     text::substitute,
     warnings::Warnings,
@@ -38,7 +38,10 @@ const USUAL_PAGE: u16 = 0x888;
 pub(super) const NO_CUES: &str = "the file has no cue with text";
 
 /// What cues become: captions on 525 lines, and Teletext on 625.
-pub const HOLDS: Holds = Holds::only(&[Service::Caption, Service::Teletext]);
+pub const HOLDS: Holds = Holds {
+    timekeeping: Timekeeping::Labelled,
+    ..Holds::only(&[Service::Caption, Service::Teletext])
+};
 
 /// A file of cues.
 pub trait Cues {

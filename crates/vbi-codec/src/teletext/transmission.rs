@@ -7,7 +7,6 @@ use super::{
     PAGE_DESIGN_ROW, TRIPLETS,
 };
 use crate::{
-    language::Language,
     stream::{Sureness, SURE},
     zvbi::{from_hamming_24_18, hamming_24_18, Decoder, Page},
 };
@@ -75,12 +74,6 @@ impl Transmission {
         let design = (self.packet(PAGE_DESIGN_ROW, 0)).or(self.packet(PAGE_DESIGN_ROW, 4))?;
         let region = (triplets(design).next()?? >> 10) as u8 & 0x0f;
         Some(Header::character_set(self.header.control, region))
-    }
-
-    /// What its character set tells of its language.
-    pub fn likely_language(&self) -> Option<Language> {
-        let option = Header::character_set(self.header.control, 0);
-        Language::likely_in(self.own_character_set().unwrap_or(option))
     }
 
     /// What a screen holds when this follows `earlier`. A spoilt cell of a row that has not changed

@@ -9,10 +9,15 @@ use crate::{
 };
 use anyhow::{ensure, Context, Result};
 use std::path::PathBuf;
-use vbi_codec::{pump, raw::Choice, Form, Selection, Sink, Warnings};
+use vbi_codec::{
+    pump,
+    raw::Choice,
+    time::{Offset, Time},
+    Form, Sink, Timekeeping, Warnings,
+};
 use vbi_files::{
-    formats, is_same_file, Demand, FolderOptions, InputFile, PageFolder, ReadOptions, Target,
-    WriteOptions,
+    formats, is_same_file, Demand, Flag, FolderOptions, InputFile, PageFolder, ReadOptions, Target,
+    Timing, WriteOptions,
 };
 
 #[derive(clap::Args)]
@@ -23,6 +28,8 @@ use vbi_files::{
         .scc, and otherwise read")),
     mut_arg("geometry", |arg| arg.help("How IN was sampled if it is .vbi, and otherwise how OUT \
         is to be [default: what IN tells, or bttv]")),
+    mut_arg("page", |arg| arg.help("The Teletext page or caption channel that cues are taken \
+        from, or sent on [default: the first with subtitles, or 888 or cc1]")),
     mut_arg("exact", |arg| arg.help("Neither add 8080 between captions nor leave it out")),
 )]
 pub struct Extract {
@@ -35,10 +42,26 @@ pub struct Extract {
     ))]
     to: PathBuf,
 
-    /// The Teletext page or caption channel for .srt and .vtt, such as 888 or cc1
-    /// [default: the first with subtitles]
+    /// Move all times by this much, such as 2.5 or -1:00:00
+    #[arg(
+        long,
+        value_name = "[-]TIME",
+        allow_hyphen_values = true,
+        conflicts_with = "start"
+    )]
+    shift: Option<Offset>,
+
+    /// Leave out what comes before this time of IN
+    #[arg(long = "from", value_name = "TIME")]
+    begin: Option<Time>,
+
+    /// Leave out what comes from this time of IN on
+    #[arg(long = "to", value_name = "TIME")]
+    end: Option<Time>,
+
+    /// Store a silence of over an hour, in a format that stores every frame
     #[arg(long)]
-    page: Option<Selection>,
+    allow_gaps: bool,
 
     /// Show concealed text in the pages of a folder
     #[arg(long)]
@@ -53,23 +76,49 @@ pub struct Extract {
 }
 
 pub fn extract(options: &Extract) -> Result<()> {
-    if options.to.is_dir() || options.to.as_os_str().as_encoded_bytes().ends_with(b"/") {
-        return extract_pages(options);
-    }
+    let mut reading = options.reading.options();
+    reading.allow_gaps = options.allow_gaps;
+    reading.timing = Timing {
+        from: options.begin,
+        to: options.end,
+        shift: options.shift,
+        start: reading.start.take(),
+    };
 
+    let interruption = Interruption::default();
+    let is_folder =
+        options.to.is_dir() || options.to.as_os_str().as_encoded_bytes().ends_with(b"/");
+    let done = match is_folder {
+        true => extract_pages(options, &reading, &interruption),
+        false => extract_file(options, reading, &interruption),
+    };
+    // So that a shell loop stops too.
+    interruption.obey()?;
+    done
+}
+
+fn extract_file(
+    options: &Extract,
+    mut reading: ReadOptions,
+    interruption: &Interruption,
+) -> Result<()> {
+    ensure!(
+        !options.reveal && !options.force,
+        "--reveal and --force go with a folder of pages"
+    );
     let to = options.to.display().to_string();
     let format = formats::for_output(&options.to)?;
     let format =
         format.with_context(|| format!("{to}: the name must end in {}", formats::writable()))?;
 
-    let mut reading = options.reading.options();
-    let writing = WriteOptions {
-        start: reading.start.take(),
+    let mut writing = WriteOptions {
+        start: reading.timing.start,
         field2: reading.field2.take_if(|_| format.holds.has_one_field),
-        page: options.page,
+        page: reading.page,
         language: reading.language,
         exact: reading.exact,
         geometry: reading.geometry.filter(|_| format.form == Form::Raw),
+        ..WriteOptions::default()
     };
     for output in [&options.to].into_iter().chain(&writing.field2) {
         let mut inputs = [&options.from].into_iter().chain(&reading.field2);
@@ -81,63 +130,62 @@ pub fn extract(options: &Extract) -> Result<()> {
     }
 
     let mut demand = Demand::of(format.holds, format.form);
+    demand.obeys = format.obeys;
     demand.system = (demand.system)
-        .or(options.page.map(|page| page.service().system()))
+        .or(reading.page.map(|page| page.service().system()))
         .or(reading.geometry.and_then(Choice::system));
 
-    let (input, interruption) = options.examine(&reading, demand)?;
+    let input = options.examine(&reading, demand, interruption)?;
+    writing.window = input.cue_window()?;
     let target = Target {
         path: &options.to,
         format,
         options: &writing,
         source: input.info,
         is_live: false,
-        stop: interruption.stop,
+        stop: interruption.stop.clone(),
     };
-    options.copy(input, &mut *target.create()?, &writing)
+    options.copy(input, &mut *target.create()?)
 }
 
-fn extract_pages(options: &Extract) -> Result<()> {
-    ensure!(
-        options.page.is_none(),
-        "a folder gets every page, so --page does not apply"
-    );
+fn extract_pages(
+    options: &Extract,
+    reading: &ReadOptions,
+    interruption: &Interruption,
+) -> Result<()> {
     let demand = Demand {
+        timekeeping: Some(Timekeeping::None),
+        obeys: &[Flag::Language],
         wants_unsent: true,
         ..Demand::default()
     };
-    let (input, interruption) = options.examine(&options.reading.options(), demand)?;
+    let input = options.examine(reading, demand, interruption)?;
     let how = FolderOptions {
         languages: input.info.languages,
         reveal: options.reveal,
         force: options.force,
     };
     let mut folder = PageFolder::new(&options.to, &options.from, how, &interruption.stop);
-    options.copy(input, &mut folder, &WriteOptions::default())
+    options.copy(input, &mut folder)
 }
 
 impl Extract {
     /// After this, an interruption fails the work instead of ending the program.
-    fn examine(&self, reading: &ReadOptions, demand: Demand) -> Result<(InputFile, Interruption)> {
-        let interruption = Interruption::default();
+    fn examine(
+        &self,
+        reading: &ReadOptions,
+        demand: Demand,
+        interruption: &Interruption,
+    ) -> Result<InputFile> {
         let input = InputFile::examine(&self.from, reading, demand, &interruption.stop)?;
         warn(&input.name, input.warnings.clone());
         interruption.catch()?;
-        Ok((input, interruption))
+        Ok(input)
     }
 
-    fn copy(
-        &self,
-        mut input: InputFile,
-        sink: &mut dyn Sink,
-        writing: &WriteOptions,
-    ) -> Result<()> {
+    fn copy(&self, mut input: InputFile, sink: &mut dyn Sink) -> Result<()> {
         let (bar, mut warnings) = (Metered::bar_for(&input)?, Warnings::default());
-        let frames = pump(
-            &mut writing.shift(Metered::open(&mut input, bar)?),
-            sink,
-            &mut warnings,
-        )?;
+        let frames = pump(&mut Metered::open(&mut input, bar)?, sink, &mut warnings)?;
         sum_up(&input, &warnings);
 
         let (to, written) = (self.to.display().to_string(), sink.finish()?);

@@ -69,6 +69,13 @@ pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<
     if options.background && !background::is_detached() {
         return background::detach();
     }
+    if options.file.is_none() {
+        options.reading.options().refuse_without_file(&[])?;
+        ensure!(
+            !options.repeat && !options.slice,
+            "--loop and --slice go with a file"
+        );
+    }
     let script = options.script.as_deref().map(Script::read).transpose()?;
 
     // A file's own faults are told even where there is no card.
@@ -161,7 +168,8 @@ fn broadcast(
     };
 
     let is_live = file.as_ref().is_some_and(InputFile::is_pipe);
-    let transmitter = Transmitter::new(output, kind, system, labels, is_live, &controls)?;
+    let mut transmitter = Transmitter::new(output, kind, system, labels, is_live, &controls)?;
+    transmitter.keep_time(file.as_ref().is_some_and(|file| file.info.is_timed));
     let player = Player {
         settings: Changes::to(card)?,
         transmitter,
@@ -197,12 +205,16 @@ fn prepare_capture(
     changes: &mut Changes,
 ) -> Result<()> {
     let captured = capture.services(SLICED_VBI_CAPTURE)?;
-    if !file.info.is_timed && file.request.options.lines.is_some() {
-        let lines = captured.lines_of(Service::Teletext);
-        let mut wanted = file.request.clone();
-        wanted.demand.teletext_lines = lines;
+    let lines = captured.lines_of(Service::Teletext);
+    let mut request = file.request.clone();
+    request.demand.teletext_lines = lines;
+    let wanted = match file.info.is_timed {
+        true => file.teletext_lines & Offer::output(system).teletext,
+        false => request.packet_lines(),
+    };
+    if wanted.len() > lines.len() || !(file.info.is_timed || (wanted - lines).is_empty()) {
         let mut array = captured.to_array();
-        for line in (wanted.packet_lines() - lines).iter() {
+        for line in (wanted - lines).iter() {
             array.as_flattened_mut()[line.slot()] = Service::Teletext.id();
         }
         // A reader that is running has its own lines, and the feed says if they are too few.

@@ -30,7 +30,7 @@ use vbi_codec::{
     viewer::Patience, Form, Selection, Sink, Source, Stop, Warnings,
 };
 use vbi_core::vbi_fmt::{Field, Line, LineSet, Service, System};
-use vbi_files::{is_same_file, is_standard_stream, Demand, InputFile};
+use vbi_files::{is_same_file, is_standard_stream, Demand, Flag, InputFile};
 
 /// How long a card or a pipe is waited for.
 const TIMEOUT: u32 = 30;
@@ -117,6 +117,10 @@ pub fn show(card: impl FnOnce() -> Result<Card>, options: &Show) -> Result<()> {
         !options.raw || selection.is_none(),
         "--raw draws lines, not a page or a channel; --line chooses one"
     );
+    if file.is_none() {
+        let heeded: &[Flag] = if options.raw { &[] } else { &[Flag::Language] };
+        options.reading.options().refuse_without_file(heeded)?;
+    }
     match (file, options.raw) {
         (None, false) => watch_card(&card()?, Television::new(options, selection)?),
         (Some(path), false) => watch_file(path, Television::new(options, selection)?, options),
@@ -259,6 +263,7 @@ fn watch_file(path: &Path, mut set: Television<'_>, options: &Show) -> Result<()
             Pace::Hurried
         },
         wants_unsent: true,
+        obeys: &[Flag::Language],
         ..Demand::default()
     };
     let mut reading = options.examine(path, demand)?;
@@ -281,10 +286,6 @@ fn watch_file(path: &Path, mut set: Television<'_>, options: &Show) -> Result<()
 }
 
 fn trace_card(card: &Card, options: &Show) -> Result<()> {
-    ensure!(
-        options.reading.options().geometry.is_none(),
-        "--geometry goes with a file; the card is shown as it is set"
-    );
     let stream = card.reserve_raw(None)?;
     let mut scope = Oscilloscope::new(
         options,
@@ -310,6 +311,7 @@ fn trace_file(path: &Path, options: &Show) -> Result<()> {
     let demand = Demand {
         system: choice.and_then(Choice::system),
         form: Form::Raw,
+        obeys: &[Flag::Geometry],
         ..Demand::default()
     };
     let mut reading = options.examine(path, demand)?;

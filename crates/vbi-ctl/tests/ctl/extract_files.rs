@@ -5,7 +5,10 @@
 use std::{
     fs,
     io::Write,
-    os::unix::fs::{symlink, PermissionsExt},
+    os::unix::{
+        fs::{symlink, PermissionsExt},
+        process::ExitStatusExt,
+    },
     process::Stdio,
 };
 use vbi_testing::reading::*;
@@ -165,9 +168,9 @@ fn an_interruption_leaves_the_old_file_even_while_a_pipe_is_idle() {
         let mut pipe = extract.child().stdin.take().unwrap();
         pipe.write_all(&[0x15; 42 * 5000]).unwrap();
         wait_until("it writes", || names(&scratch).len() == 2);
-        let finished = extract.signal(signal);
-        assert!(!finished.succeeded);
-        assert_contains(&finished.stderr, "interrupted");
+        send_signal(extract.child(), signal);
+        let status = extract.child().wait().unwrap();
+        assert_eq!(status.signal(), Some(signal), "a shell's loop would go on");
         assert_eq!(names(&scratch), ["old.t42"]);
     }
     assert_eq!(text(&scratch, "old.t42"), "precious");

@@ -65,7 +65,9 @@ fn both_fields_of_an_mcc_file_keep_all_their_pairs() {
     let read = read("ntsc.mcc", &stored);
     for (field, marker) in [(0, "FC"), (1, "FD")] {
         let pair = |(number, list): (u64, &&str)| {
-            let digits = list[6 * field..].strip_prefix(marker)?;
+            // A letter stands for a pair of filler.
+            let first = if list.starts_with(['P', 'Q']) { 1 } else { 6 };
+            let digits = list[first * field..].strip_prefix(marker)?;
             Some((number, u16::from_str_radix(&digits[..4], 16).unwrap()))
         };
         let pairs = (0..)

@@ -8,22 +8,23 @@ use self::program_stream::Demuxer;
 use crate::{
     format::{Format, Likeness, Writable},
     input::Input,
+    options::Request,
     output::Output,
-    pacer::{Pacer, Stopwatch},
+    pacer::{Pacer, Stamp, Stopwatch},
 };
 use anyhow::Result;
 use vbi_codec::{Form, Holds, Info, Sink, Source, Summary, Timed, Warnings};
 use vbi_core::{
     board::mpeg::{program_stream::Stream, Encoder},
     ivtv_embed::{self, ReadError},
-    vbi_fmt::{Frame, System},
+    vbi_fmt::Frame,
 };
 
 pub static FORMAT: Format = Format {
     name: "an MPEG program stream",
     extensions: &["mpg", "mpeg", "vob"],
     probe: |head| Likeness::plain_if(program_stream::recognise(head)),
-    open: |input, request| Ok(Box::new(Reader::new(input, request.system()))),
+    open: |input, request| Ok(Box::new(Reader::new(input, request))),
     obeys: &[],
     create: Some(Writable {
         holds: Holds::ALL,
@@ -47,42 +48,42 @@ struct Reader {
     first_video_pts: Option<u64>,
     /// No VBI packet has had a PTS but 0.
     is_at_zero: bool,
+    ahead: Option<(Stamp, Frame)>,
 }
 
 impl Reader {
-    /// `system` gives the frame rate, until the data tells it.
-    fn new(input: Input, system: System) -> Self {
+    fn new(input: Input, request: &Request) -> Self {
         Self {
             demuxer: Demuxer::new(input),
-            pacer: Pacer::new(system),
-            video: Stopwatch::default(),
+            // The system gives the frame rate, until the data tells it.
+            pacer: Pacer::new(request.system(), &request.demand),
+            video: Stopwatch::new(&request.demand),
             first_video_pts: None,
             is_at_zero: true,
+            ahead: None,
         }
     }
 
     /// cx18 writes a PTS of 0 where it has none. That is real only at the start of a stream whose
     /// video starts there too.
-    fn place(&mut self, pts: Option<u64>, warnings: &mut Warnings) -> u64 {
-        let pts = pts.filter(|&pts| pts != 0 || self.pacer.next_frame == 0);
-        if self.is_at_zero && pts.is_some_and(|pts| pts != 0) {
+    fn place(&mut self, mut stamp: Stamp, warnings: &mut Warnings) -> u64 {
+        stamp
+            .pts
+            .take_if(|pts| *pts == 0 && self.pacer.next_frame != 0);
+        if self.is_at_zero && stamp.pts.is_some_and(|pts| pts != 0) {
             self.is_at_zero = false;
             if self.first_video_pts.is_some_and(|pts| pts != 0) {
-                self.pacer.last_pts = None;
+                self.pacer.anchor = None;
             }
         }
 
-        let vouched = std::mem::take(&mut self.video.ticks);
-        self.pacer.place_each(pts, vouched, warnings)
-    }
-}
-
-impl Source for Reader {
-    fn info(&self) -> Info {
-        Info::of(Holds::ALL)
+        let next = self.ahead.as_ref().map(|(next, _)| *next);
+        let next = next.filter(|next| next.pts != Some(0));
+        self.pacer
+            .place_each(stamp, next.unwrap_or_default(), warnings)
     }
 
-    fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
+    fn read(&mut self, warnings: &mut Warnings) -> Result<Option<(Stamp, Frame)>> {
         let mut frame = Frame::new();
         let found = self.demuxer.find_map(warnings, |pes, warnings| {
             if let (true, Some(pts)) = (pes.stream_id == Stream::Video as u8, pes.pts) {
@@ -102,18 +103,43 @@ impl Source for Reader {
             usable.then_some(pes.pts)
         })?;
 
-        let Some(pts) = found else {
+        let pause = std::mem::take(&mut self.video.reading).ticks;
+        Ok(found.map(|pts| {
+            (
+                Stamp {
+                    pts,
+                    clock: None,
+                    pause,
+                },
+                frame,
+            )
+        }))
+    }
+}
+
+impl Source for Reader {
+    fn info(&self) -> Info {
+        Info::of(Holds::ALL)
+    }
+
+    fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
+        if self.pacer.next_frame == 0 {
+            self.ahead = self.read(warnings)?;
+        }
+        let Some((stamp, frame)) = self.ahead.take() else {
             return Ok(None);
         };
+        self.ahead = self.read(warnings)?;
         if let Some((_, service, _)) = frame.iter().next() {
-            self.pacer.system = service.system();
+            self.pacer.set_system(service.system());
         }
-        Ok(Some(Timed::sliced(self.place(pts, warnings), frame)))
+        Ok(Some(Timed::sliced(self.place(stamp, warnings), frame)))
     }
 
     fn lack(&self) -> String {
         "there is no ivtv VBI data in this file; a card embeds it only if the control \
-                    stream_vbi_format is 1, as `vbi-ctl record` sets it"
+         stream_vbi_format is 1, as `vbi-ctl record` sets it; for captions inside the video, use \
+         ffmpeg"
             .into()
     }
 }

@@ -2,6 +2,7 @@
 
 //! Scenarist `.scc`: lines of a timecode and one field's caption bytes, two a frame.
 
+mod habits;
 mod reader;
 mod writer;
 
@@ -9,23 +10,22 @@ use self::{reader::Reader, writer::Writer};
 use crate::{
     flag::Flag,
     format::{Format, Likeness, Target, Writable},
-    output::Output,
     text,
 };
 use anyhow::{ensure, Result};
-use vbi_codec::{time::Timecode, Form, Holds, Sink};
-use vbi_core::vbi_fmt::Service;
+use vbi_codec::{time::Timecode, Form, Holds, Selection, Sink, Timekeeping};
+use vbi_core::vbi_fmt::{Field, Service};
 
 pub static FORMAT: Format = Format {
     name: ".scc",
     extensions: &["scc"],
     probe: |head| Likeness::plain_if(recognise(head)),
-    open: |input, request| Ok(Box::new(Reader::new(input, &request.options))),
-    obeys: &[Flag::Encoding, Flag::Rate, Flag::Exact],
+    open: |input, request| Ok(Box::new(Reader::new(input, request)?)),
+    obeys: &[Flag::Encoding, Flag::Rate],
     create: Some(Writable {
         holds: HOLDS,
         form: Form::Sliced,
-        obeys: &[Flag::Exact, Flag::Field2, Flag::Start],
+        obeys: &[Flag::Field2, Flag::Start],
         sink: create,
     }),
 };
@@ -35,6 +35,7 @@ const HOLDS: Holds = Holds {
     omits_filler: true,
     has_one_field: true,
     keeps_pages: false,
+    timekeeping: Timekeeping::Labelled,
 };
 
 const HEADER: &str = "Scenarist_SCC";
@@ -58,18 +59,25 @@ fn pair(word: &str) -> Option<[u8; 2]> {
 fn create(target: &Target<'_>) -> Result<Box<dyn Sink>> {
     const UNIT: &str = "lines of captions";
 
-    let mut outputs: Vec<Output> = vec![target.open(UNIT)?];
+    let only = target
+        .source
+        .field
+        .or(target.options.page.and_then(Selection::field));
+    let field = only.filter(|_| target.options.field2.is_none());
+    let mut outputs = vec![(field.unwrap_or(Field::First), target.open(UNIT)?)];
     if let Some(path) = &target.options.field2 {
-        outputs.push(
+        let stop = target.stop.clone();
+        outputs.push((
+            Field::Second,
             Target {
                 path,
-                stop: target.stop.clone(),
+                stop,
                 ..*target
             }
             .open(UNIT)?,
-        );
+        ));
         ensure!(
-            outputs[0].target() != outputs[1].target(),
+            outputs[0].1.target() != outputs[1].1.target(),
             "{} cannot hold both fields",
             target.name()
         );

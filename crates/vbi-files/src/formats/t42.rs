@@ -10,7 +10,9 @@ use crate::{
 };
 use anyhow::Result;
 use std::{io::BufRead, time::Duration};
-use vbi_codec::{Form, Holds, Info, Sink, Source, Summary, Timed, Warnings};
+use vbi_codec::{
+    teletext::nibble, Form, Holds, Info, Sink, Source, Summary, Timed, Timekeeping, Warnings,
+};
 use vbi_core::{
     board::coding::hamming,
     vbi_fmt::{Frame, LineSet, Payload, Service},
@@ -19,14 +21,17 @@ use vbi_core::{
 pub static FORMAT: Format = Format {
     name: ".t42",
     extensions: &["t42"],
-    probe: |head| Likeness::plain_if(Shape::find(head, Shape::PLAIN).is_some()),
+    probe,
     open: |input, request| Ok(Box::new(Reader::new(input, request.packet_lines()))),
     obeys: &[Flag::Lines],
     create: Some(WRITABLE),
 };
 
 pub const WRITABLE: Writable = Writable {
-    holds: Holds::only(&[Service::Teletext]),
+    holds: Holds {
+        timekeeping: Timekeeping::None,
+        ..Holds::only(&[Service::Teletext])
+    },
     form: Form::Sliced,
     obeys: &[],
     sink: |target| Ok(Box::new(Writer(target.open("lines of Teletext")?))),
@@ -41,9 +46,20 @@ const WINDOW: usize = 8192;
 /// A frame goes out short if a pipe gives nothing for this long.
 const IDLE: Duration = Duration::from_millis(40);
 
+fn probe(head: &[u8]) -> Likeness {
+    if Shape::find(head, Shape::PLAIN).is_some() {
+        return Likeness::Plain;
+    }
+    // The file may be very short, or begin with many blank or damaged packets.
+    let packets = || head.chunks_exact(SIZE).filter(|packet| !is_blank(packet));
+    match packets().filter(|packet| Shape::PLAIN.fits(packet)).count() {
+        fitting if fitting != 0 && 3 * fitting >= packets().count() => Likeness::Possible,
+        _ => Likeness::None,
+    }
+}
+
 fn is_hamming(byte: u8) -> bool {
-    let data_bits = (0..4).map(|bit| ((byte >> (2 * bit + 1)) & 1) << bit);
-    hamming(data_bits.sum()) == byte
+    nibble(byte).map(hamming) == Some(byte)
 }
 
 /// Recovery tools write zeros for a line with no packet.
@@ -90,6 +106,9 @@ impl Shape {
         let (mut seen, mut fitting, mut score) = (0, 0, 0);
         for packet in packets.take(EVIDENCE) {
             seen += 1;
+            if seen - fitting > EVIDENCE / 4 + 1 {
+                return None;
+            }
             if self.fits(packet) {
                 fitting += 1;
                 // A header has ten coded bytes, so a cut among them also gives an address.
@@ -150,7 +169,9 @@ impl Reader {
     }
 
     fn find_shape(&mut self, warnings: &mut Warnings) -> Result<()> {
-        self.next_search = self.packets + EVIDENCE as u64;
+        // A file of little but bad addresses must not cost a search every few packets.
+        let is_hopeless = self.fitting < self.packets / 10;
+        self.next_search = self.packets + if is_hopeless { 8 } else { 1 } * EVIDENCE as u64;
         let bytes = self.input.peek_ready(WINDOW, Duration::ZERO)?;
         let Some((shape, start)) = Shape::find(bytes, self.shape) else {
             return Ok(());

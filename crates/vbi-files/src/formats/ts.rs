@@ -5,21 +5,19 @@
 mod demuxer;
 mod ffi;
 mod framing;
+mod pes;
 mod tables;
 mod units;
 mod writer;
 
-use self::{
-    demuxer::{Demuxer, Pes},
-    writer::Writer,
-};
+use self::{demuxer::Demuxer, pes::Pes, writer::Writer};
 use crate::{
     flag::Flag,
     format::{Format, Likeness, Writable},
     input::Input,
     loose_lines::{self, LooseLine},
     options::Request,
-    pacer::{ticks_between, Pacer},
+    pacer::{ticks_between, Pacer, Stamp},
 };
 use anyhow::Result;
 use std::collections::VecDeque;
@@ -37,8 +35,8 @@ pub static FORMAT: Format = Format {
     create: Some(Writable {
         holds: HOLDS,
         form: Form::Sliced,
-        obeys: &[Flag::Language],
-        sink: |target| Ok(Box::new(Writer::new(target.open("lines")?, false))),
+        obeys: &[Flag::Language, Flag::Start],
+        sink: |target| Ok(Box::new(Writer::new(target, false)?)),
     }),
 };
 
@@ -52,8 +50,8 @@ pub static M2TS: Format = Format {
     create: Some(Writable {
         holds: HOLDS,
         form: Form::Sliced,
-        obeys: &[Flag::Language],
-        sink: |target| Ok(Box::new(Writer::new(target.open("lines")?, true))),
+        obeys: &[Flag::Language, Flag::Start],
+        sink: |target| Ok(Box::new(Writer::new(target, true)?)),
     }),
 };
 
@@ -61,6 +59,8 @@ const SYSTEM: System = System::Lines625;
 const FRAME_TICKS: i64 = SYSTEM.frame_ticks() as i64;
 /// The longest pause that is believed of a stream of subtitles alone, with no clock beside it.
 const MAX_PAUSE: i64 = 600 * 90_000;
+/// The PCR must come ten times a second, so it may move this far between the fields of a frame.
+const MAX_CLOCK_STEP: i64 = 3 * FRAME_TICKS;
 /// A stream with this many frames in a row makes no pauses.
 const STEADY_FRAMES: u64 = 25;
 /// No more packets are joined to a frame that has this many lines.
@@ -72,26 +72,24 @@ fn probe(head: &[u8]) -> Likeness {
 
 fn open(input: Input, request: &Request) -> Result<Box<dyn Source>> {
     Ok(Box::new(Reader {
-        demuxer: Demuxer::new(input, request.options.pid),
-
-        pacer: Pacer::new(SYSTEM),
+        demuxer: Demuxer::new(input, request),
+        pacer: Pacer::new(SYSTEM, &request.demand),
         ahead: None,
         lines: VecDeque::new(),
-        clock: None,
         frames_in_a_row: 0,
+        first: None,
     }))
 }
 
 struct Reader {
     demuxer: Demuxer,
-
     pacer: Pacer,
     /// The packet that starts the next frame.
     ahead: Option<(Pes, Vec<LooseLine>)>,
     lines: VecDeque<LooseLine>,
-    /// [`Pes::clock`] of the last frame.
-    clock: Option<i64>,
     frames_in_a_row: u64,
+    /// The first frame with data, while the silence before it is given out.
+    first: Option<Timed>,
 }
 
 impl Reader {
@@ -107,21 +105,32 @@ impl Reader {
 
     /// Whether a packet goes on with the frame of `first`. Some streams have one for each field.
     fn continues(&self, first: &Pes, next: &Pes, lines: &[LooseLine]) -> bool {
+        let (first, next) = (first.stamp, next.stamp);
         let step = first.pts.zip(next.pts).map(|(a, b)| ticks_between(a, b));
+        let waited = first
+            .clock
+            .zip(next.clock)
+            .map_or(0, |(a, b)| b.ticks - a.ticks);
         let ends = self.lines.back().zip(lines.first());
         let ascends = ends.is_some_and(|(last, next)| last.order() < next.order());
-        let is_close = step.is_none_or(|step| (0..FRAME_TICKS * 3 / 4).contains(&step));
+        let is_close = match step {
+            None | Some(0) => waited <= MAX_CLOCK_STEP,
+            Some(step) => (0..FRAME_TICKS * 3 / 4).contains(&step),
+        };
         self.lines.len() < MAX_LINES && is_close && (ascends || (step == Some(0) && ends.is_none()))
     }
 
     fn place(&mut self, pes: &Pes, warnings: &mut Warnings) -> u64 {
-        let vouched = match (std::mem::replace(&mut self.clock, pes.clock), pes.clock) {
-            (before, Some(now)) => now - before.unwrap_or(0),
-            _ if self.frames_in_a_row < STEADY_FRAMES && !pes.follows_loss => MAX_PAUSE,
-            _ => 0,
+        let may_pause = self.frames_in_a_row < STEADY_FRAMES && !pes.follows_loss;
+        let stamp = Stamp {
+            pause: MAX_PAUSE * i64::from(may_pause),
+            ..pes.stamp
         };
+        let next = self.ahead.as_ref().map(|(next, _)| next.stamp);
         let expected = self.pacer.next_frame;
-        let number = self.pacer.place(pes.pts, vouched, warnings);
+        let number = self
+            .pacer
+            .place(stamp, next.unwrap_or(self.demuxer.stamp()), warnings);
         self.frames_in_a_row = u64::from(number == expected) * (self.frames_in_a_row + 1);
         number
     }
@@ -129,28 +138,27 @@ impl Reader {
 
 impl Source for Reader {
     fn info(&self) -> Info {
-        Info::of(HOLDS)
+        Info {
+            languages: self.demuxer.languages(),
+            ..Info::of(HOLDS)
+        }
     }
 
     fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
+        if self.first.is_some() {
+            return Ok(self.first.take());
+        }
         if !self.lines.is_empty() {
             let frame = loose_lines::take_frame(&mut self.lines);
             return Ok(Some(Timed::sliced(
-                self.pacer.place(None, 0, warnings),
+                self.pacer
+                    .place(Stamp::default(), Stamp::default(), warnings),
                 frame,
             )));
         }
         let Some((first, lines)) = self.next_packet(warnings)? else {
             return Ok(None);
         };
-
-        // Subtitles that begin late in a programme keep their time.
-        let silence = first.clock.unwrap_or(0) / FRAME_TICKS;
-        if self.pacer.next_frame == 0 && silence >= STEADY_FRAMES as i64 {
-            self.pacer.next_frame = silence as u64;
-            self.ahead = Some((first, lines));
-            return Ok(Some(Timed::sliced(0, Frame::new())));
-        }
 
         self.lines.extend(lines);
         while let Some((next, lines)) = self.next_packet(warnings)? {
@@ -161,7 +169,15 @@ impl Source for Reader {
             self.lines.extend(lines);
         }
         let frame = loose_lines::take_frame(&mut self.lines);
-        Ok(Some(Timed::sliced(self.place(&first, warnings), frame)))
+        let is_first = self.pacer.next_frame == 0;
+        let frame = Timed::sliced(self.place(&first, warnings), frame);
+
+        // Subtitles that begin late in a programme keep their time.
+        if is_first && frame.number != 0 {
+            self.first = Some(frame);
+            return Ok(Some(Timed::sliced(0, Frame::new())));
+        }
+        Ok(Some(frame))
     }
 
     fn lack(&self) -> String {

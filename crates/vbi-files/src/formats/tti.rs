@@ -22,12 +22,14 @@ use std::{
     path::{Path, PathBuf},
 };
 use vbi_codec::{
-    language::Languages, teletext::carousel::Carousel, Form, Holds, Info, Source, Timed, Warnings,
+    language::Languages, teletext::carousel::Carousel, Form, Holds, Info, Source, Timed,
+    Timekeeping, Warnings,
 };
 use vbi_core::vbi_fmt::Service::Teletext;
 
 const HOLDS: Holds = Holds {
     keeps_pages: true,
+    timekeeping: Timekeeping::None,
     ..Holds::only(&[Teletext])
 };
 

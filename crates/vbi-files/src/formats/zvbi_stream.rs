@@ -9,7 +9,7 @@ use crate::{
     format::{Format, Likeness},
     input::Input,
     loose_lines::{self, LooseLine},
-    pacer::Pacer,
+    pacer::{Pacer, Stamp},
 };
 use anyhow::Result;
 use std::{
@@ -21,12 +21,12 @@ use vbi_core::vbi_fmt::{Field, Payload, Service};
 
 pub static FORMAT: Format = Format {
     name: "libzvbi's sliced stream",
-    extensions: &[],
+    extensions: &["zvbi"],
     probe: |head| Likeness::plain_if(header(head).is_some()),
     open: |input, request| {
         Ok(Box::new(Reader {
             input,
-            pacer: Pacer::new(request.system()),
+            pacer: Pacer::new(request.system(), &request.demand),
             time: 0,
             lines: VecDeque::new(),
         }))
@@ -97,7 +97,7 @@ impl Reader {
             return Ok(());
         };
 
-        self.pacer.system = service.system();
+        self.pacer.set_system(service.system());
         let line = u32::from(u16::from_le_bytes([start[1], start[2] & 0x0f]));
         let (field, number) = match line.checked_sub(service.system().lines().div_ceil(2)) {
             Some(number) => (Field::Second, number),
@@ -169,7 +169,12 @@ impl Source for Reader {
                 return Ok(None);
             }
         }
-        let number = self.pacer.place_each(time, MAX_PAUSE, warnings);
+        let stamp = Stamp {
+            pts: time,
+            clock: None,
+            pause: MAX_PAUSE,
+        };
+        let number = self.pacer.place_each(stamp, Stamp::default(), warnings);
         Ok(Some(Timed::sliced(
             number,
             loose_lines::take_frame(&mut self.lines),

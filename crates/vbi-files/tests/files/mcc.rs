@@ -170,6 +170,41 @@ fn damage_is_skipped_and_located() {
 }
 
 #[test]
+fn a_packet_may_lack_its_inner_checksum_or_miscount_its_pairs() {
+    let bare = "00:00:01:00\t61010F96690F4F43000072E1FC942074000088\n\
+                00:00:01:01\t61010F96690F4F43000172E1FC94217400018A\n\
+                00:00:01:02\t61010F96690F4F43000272E1FC94AE7400021A\n";
+    let played = read("a.mcc", file("30DF", bare));
+    assert_eq!(played.pairs(0), [(0, 0x9420), (2, 0x94ae)]);
+    assert_contains(&played.warnings[0], "checksum, skipped: 1 (line 8)");
+
+    // One less in the count and one more in the counter keep the checksum right.
+    let both = line("00:00:00:00", 4, &[[0xfc, 0xc1, 0xc2], [0xfd, 0x15, 0x20]]);
+    let played = read("a.mcc", file("30", &both.replace("000072E2", "000172E1")));
+    assert_eq!(played.pairs(1), [(0, 0x1520)]);
+    assert_contains(&played.warnings[0], "would leave pairs unread");
+}
+
+#[test]
+fn a_mistyped_timecode_and_midnight_disturb_no_pair() {
+    let times = [
+        "23:59:59:27",
+        "23:59:59:28",
+        "03:59:59:29",
+        "00:00:00:00",
+        "00:10:00:01",
+        "00:00:00:02",
+        "00:00:00:03",
+    ];
+    let lines = (0..)
+        .zip(times)
+        .map(|(n, time)| line(time, 4, &[[0xfc, with_parity(n), 0x80]]));
+    let played = read("a.mcc", file("30DF", &lines.collect::<String>()));
+    let expected = (0..7).map(|n| (n, u16::from_be_bytes([with_parity(n), 0x80])));
+    assert_eq!(played.pairs(0), Vec::from_iter(expected));
+}
+
+#[test]
 fn cea_708_is_said_to_be_left_out() {
     let with_708 = |pair: [u8; 3]| {
         file(
@@ -198,6 +233,11 @@ fn what_is_written_reads_back() {
         "a.mcc",
         &frames,
         with!(WriteOptions, start: Some("00:00:58;00".parse().unwrap())),
+    );
+    // GStreamer's parser wants the header, comments and the settings, with a blank line after each.
+    let blocks = Vec::from_iter(std::str::from_utf8(&written).unwrap().split("\n\n"));
+    assert!(
+        blocks[1].lines().all(|line| line.starts_with("//")) && blocks[2].ends_with("Rate=30DF")
     );
     let played = read("a.mcc", written);
     assert_eq!((played.first, &played.frames[..200]), (1740, &frames[..]));

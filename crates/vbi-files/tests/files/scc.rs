@@ -3,7 +3,10 @@
 //! `.scc` files and their timecodes.
 
 use proptest::prelude::*;
-use vbi_codec::time::{Rate, Time, Timecode};
+use vbi_codec::{
+    time::{Rate, Time, Timecode},
+    Form, Holds, Timekeeping,
+};
 use vbi_core::vbi_fmt::System;
 use vbi_testing::reading::*;
 use vbi_testing::{packets::*, programs::*, Scratch};
@@ -124,7 +127,7 @@ fn a_silence_of_over_an_hour_is_pointed_out() {
     let file = examine(&path, &Default::default(), Demand::default());
     assert_eq!(
         file.warnings,
-        ["nothing comes from 00:00:01 to 10:00:01; is a time mistyped?"]
+        ["silences of over an hour, where a time may be mistyped: 1 (00:00:01 to 10:00:01)"]
     );
 }
 
@@ -294,6 +297,109 @@ fn a_second_file_goes_out_in_the_second_field_on_the_same_clock() {
         &with!(ReadOptions, field2: Some(second.into())),
     );
     assert_contains(&with_teletext.unwrap_err(), "--field2 needs 525 lines");
+}
+
+#[test]
+fn a_file_of_the_second_field_is_known_by_its_codes() {
+    let played = read("a.scc", "00:00:01;00 1525 1525 c1c2");
+    assert_eq!(played.pairs(1), [(0, 0x1525), (1, 0x1525), (2, 0xc1c2)]);
+    assert!(played.frames.iter().all(|frame| frame.len() == 1));
+    let only_xds = read("a.scc", "00:00:01;00 0183 cee5 f773 8fd0");
+    assert_eq!(only_xds.pairs(1).len(), 4);
+}
+
+#[test]
+fn text_that_was_typed_without_parity_gets_it() {
+    let played = read("a.scc", "00:00:01;00 9420 4865 6c6c 6f80");
+    assert_eq!(
+        played.pairs(0),
+        [(0, 0x9420), (1, 0xc8e5), (2, 0xecec), (3, 0xef80)]
+    );
+    assert_contains(&played.warnings[0], "typed without parity bits");
+}
+
+/// The frames of lines of one pair each, at these times, counted from the first that is sent.
+fn frames_of_lines(times: &[&str]) -> Vec<(u8, u64)> {
+    let line = |(index, time): (u8, &&str)| format!("{time} 20{index:02x}\n");
+    let file: String = (0x80..).zip(times).map(line).collect();
+    let scratch = Scratch::default();
+    let demand = Demand::of(
+        Holds {
+            timekeeping: Timekeeping::Labelled,
+            ..Holds::ALL
+        },
+        Form::Sliced,
+    );
+    let frames = frames_of(
+        &scratch.write("a.scc", file),
+        &with!(ReadOptions, exact: true),
+        demand,
+    );
+    let pair = |(number, frame): (u64, Vec<Packet>)| Some((frame.first()?.data[1] - 0x80, number));
+    frames.filter_map(pair).collect()
+}
+
+#[test]
+fn any_one_mistyped_digit_misplaces_only_its_own_line() {
+    let times =
+        Vec::from_iter((0..12).map(|n| format!("01:{:02}:{:02}:05", 10 + n / 4, n % 4 * 15)));
+    let right = frames_of_lines(&Vec::from_iter(times.iter().map(String::as_str)));
+    for wrong in [0, 1, 5, 10, 11] {
+        for (at, digit) in [
+            (0, "1"),
+            (1, "0"),
+            (1, "7"),
+            (3, "0"),
+            (3, "4"),
+            (4, "0"),
+            (4, "2"),
+            (6, "0"),
+            (6, "5"),
+        ] {
+            let mut typed = times.clone();
+            typed[wrong].replace_range(at..=at, digit);
+            let found = frames_of_lines(&Vec::from_iter(typed.iter().map(String::as_str)));
+            assert_eq!(found.len(), times.len());
+            for (line, frame) in found
+                .into_iter()
+                .filter(|&(line, _)| usize::from(line) != wrong)
+            {
+                assert!(
+                    frame.abs_diff(right[usize::from(line)].1) <= 1,
+                    "line {line} with {}",
+                    typed[wrong]
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_mistyped_hour_is_put_right_and_joined_reels_keep_their_pace() {
+    let frames =
+        |times: &[&str]| Vec::from_iter(frames_of_lines(times).into_iter().map(|line| line.1));
+    assert_eq!(
+        frames(&[
+            "00:00:01:00",
+            "10:00:02:00",
+            "10:00:03:00",
+            "00:00:05:00",
+            "00:00:06:00"
+        ]),
+        [30, 60, 90, 150, 180]
+    );
+    assert_eq!(
+        frames(&[
+            "00:20:00:00",
+            "00:20:01:00",
+            "00:20:02:00",
+            "00:20:03:00",
+            "00:00:05:00",
+            "00:00:09:00",
+            "00:00:10:00"
+        ]),
+        [36_000, 36_030, 36_060, 36_090, 36_150, 36_270, 36_300]
+    );
 }
 
 #[test]

@@ -3,8 +3,9 @@
 //! Transport streams, written out from ISO 13818-1 and EN 301 775.
 
 use proptest::prelude::*;
+use vbi_codec::teletext::carousel::Pace;
 use vbi_testing::reading::*;
-use vbi_testing::{packets::*, programs::assert_contains, sample};
+use vbi_testing::{packets::*, programs::assert_contains, sample, Scratch};
 
 const PID: u16 = 0x247;
 
@@ -210,7 +211,22 @@ fn packets_are_paced_by_their_pts() {
     );
     assert_eq!(pacing(&[0, 3600, 60 * 90_000], true), (vec![0, 1, 2], 1));
     let steady: Vec<_> = (0..30).chain([3000]).map(|n| 3600 * n).collect();
-    assert_eq!(pacing(&steady, false), ((0..31).collect(), 1));
+    assert_eq!(pacing(&steady, false), ((0..30).chain([3000]).collect(), 1));
+    // A stray PTS costs nothing, with or without a clock.
+    for stray in [0, 40 * 3600, 2000 * 3600, 1 << 30] {
+        let times: Vec<_> = (100..140)
+            .map(|n| {
+                if n == 130 {
+                    stray + 100 * 3600
+                } else {
+                    3600 * n
+                }
+            })
+            .collect();
+        for has_clock in [false, true] {
+            assert_eq!(pacing(&times, has_clock), ((0..40).collect(), 1), "{stray}");
+        }
+    }
 
     let mut mux = Mux::default();
     for second in 0..=30 {
@@ -220,6 +236,78 @@ fn packets_are_paced_by_their_pts() {
         }
     }
     assert_eq!(mux.read().busy_frames(), [250, 750]);
+}
+
+/// A programme of 40 s with a PCR every 40 ms, and a line at 2, 10, 16 and 30 s.
+fn sparse(is_kept: impl Fn(u64) -> bool, pts: impl Fn(u64) -> Option<u64>) -> Mux {
+    let (mut mux, line) = (Mux::default(), frames(1));
+    for frame in (0..1000).filter(|&frame| is_kept(frame)) {
+        mux.pcr(900_000 + 3600 * frame);
+        if [50, 250, 400, 750].contains(&frame) {
+            mux.pes(PID, pts(frame).unwrap_or(0), &line[0][..1]);
+            if pts(frame).is_none() {
+                mux.packets.last_mut().unwrap()[11] = 0;
+            }
+        }
+    }
+    mux
+}
+
+#[test]
+fn the_pcr_stands_in_for_a_missing_constant_or_stray_pts() {
+    let right = |frame: u64| 909_000 + 3600 * frame;
+    let kinds: [&dyn Fn(u64) -> Option<u64>; 6] = [
+        &|_| None,
+        &|_| Some(0),
+        &|_| Some(right(50)),
+        &|frame| Some(right(frame) + u64::from(frame == 250) * 4 * 90_000),
+        &|frame| Some(right(frame) + u64::from(frame == 50) * 500 * 90_000),
+        &|frame| Some(right(frame)).filter(|_| frame != 400),
+    ];
+    for (index, pts) in kinds.into_iter().enumerate() {
+        assert_eq!(
+            sparse(|_| true, pts).read().busy_frames(),
+            [50, 250, 400, 750],
+            "{index}"
+        );
+    }
+}
+
+#[test]
+fn a_dropout_keeps_its_length_in_a_copy_but_is_not_sat_through() {
+    let pts = |frame| Some(909_000 + 3600 * frame);
+    let mux = sparse(|frame| !(450..700).contains(&frame), pts);
+    let played = mux.read();
+    assert_eq!(played.busy_frames(), [50, 250, 400, 750]);
+    assert_contains(&played.warnings[0], "frames missing from the recording");
+
+    let scratch = Scratch::default();
+    let path = scratch.write("a.ts", mux.packets.concat());
+    let demand = Demand {
+        pace: Pace::Once,
+        ..Demand::default()
+    };
+    assert_eq!(frames_of(&path, &Default::default(), demand).count(), 500);
+
+    // One wrong PCR is no dropout.
+    let mut mux = sparse(|_| true, |_| None);
+    mux.packets[300][7] ^= 0x10;
+    assert_eq!(mux.read().busy_frames(), [50, 250, 400, 750]);
+}
+
+#[test]
+fn a_new_table_that_moves_the_stream_is_followed() {
+    let (frames, mut mux) = (frames(9), Mux::default());
+    for (n, frame) in (0..).zip(&frames) {
+        let pid = [PID, 0x300, PID][n as usize / 3];
+        mux.tables(pid);
+        mux.pes(pid, 3600 * n, frame);
+    }
+    for pid in [None, Some(PID)] {
+        let played = read_with("a.ts", mux.packets.concat(), with!(ReadOptions, pid: pid));
+        assert!(played.frames == frames);
+        assert_eq!(played.warnings, [""; 0]);
+    }
 }
 
 #[test]

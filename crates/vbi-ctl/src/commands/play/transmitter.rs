@@ -73,6 +73,11 @@ impl<'a> Transmitter<'a> {
         })
     }
 
+    /// Whether the frames must keep their times even if Teletext is captured on too few lines.
+    pub fn keep_time(&mut self, keeps_time: bool) {
+        self.placer.keeps_time = keeps_time;
+    }
+
     pub fn teletext_lines(&self) -> LineSet {
         self.placer.teletext_lines()
     }
@@ -128,9 +133,7 @@ impl<'a> Transmitter<'a> {
         (self.sent, self.queued) = (position, 0);
         self.finish()?;
 
-        let skipped = self.placer.skipped;
-        self.placer = Placer::new(self.system, &ServiceLines::of_system(self.system, lines));
-        self.placer.skipped = skipped;
+        self.placer.move_to(lines);
         for frame in mem::take(&mut self.frames) {
             self.push(frame)?;
         }
@@ -242,6 +245,13 @@ impl Drop for Transmitter<'_> {
         if skipped != 0 {
             say(format_args!(
                 "vbi-ctl: warning: lines that the card cannot send: {skipped}"
+            ));
+        }
+        let uncaptured = self.placer.uncaptured;
+        if uncaptured != 0 {
+            say(format_args!(
+                "vbi-ctl: warning: Teletext packets that went out on lines which are not captured, \
+                 to keep the file's time: {uncaptured}"
             ));
         }
     }

@@ -10,9 +10,9 @@ use crate::{format::Target, output::Output};
 use anyhow::{Context, Result};
 use std::ops::Range;
 use vbi_codec::{
+    adapters::Window,
     cue::{plain, Cue, Look, Text},
     subtitles::{transcript::Transcript, HOUR},
-    time::Time,
     Sink, Summary, Timed,
 };
 
@@ -30,7 +30,8 @@ pub(in crate::formats) fn create(
         transcript,
         is_named: source.is_some(),
         is_live: target.is_live,
-        start: target.options.start,
+        window: target.options.window,
+        is_moved_whole: target.options.start.is_some() && target.options.window.from == 0,
         origin: None,
         count: 0,
         drafted: None,
@@ -116,8 +117,9 @@ struct CueWriter {
     /// Whether the user chose the page or the channel.
     is_named: bool,
     is_live: bool,
-    /// The time that the user gives to the first frame.
-    start: Option<Time>,
+    window: Window,
+    /// Whether the shift is that of the first frame, which must then be counted from `origin`.
+    is_moved_whole: bool,
     /// Where the frames of a file of cues would begin: at the whole hour before the first.
     origin: Option<u64>,
     count: u64,
@@ -129,11 +131,13 @@ struct CueWriter {
 impl CueWriter {
     /// When a cue shows in the file, if at all. Every cue comes through here.
     fn place(&self, time: Range<u64>) -> Option<Range<u64>> {
-        let (Some(start), Some(origin)) = (self.start, self.origin) else {
-            return Some(time);
-        };
-        let moved = |time: u64| (time + start.milliseconds()).checked_sub(origin);
-        Some(moved(time.start).unwrap_or(0)..moved(time.end)?)
+        let origin = self.origin.filter(|_| self.is_moved_whole).unwrap_or(0);
+        let shift = self.window.shift - origin as i64;
+        Window {
+            shift,
+            ..self.window
+        }
+        .apply(time)
     }
 
     /// The cue as the next of the file.
@@ -146,6 +150,11 @@ impl CueWriter {
     fn put(&mut self, cues: Vec<Cue>) -> Result<usize> {
         let before = self.count;
         for cue in cues {
+            if cue.time.end > self.window.from && cue.time.end <= self.window.zero() {
+                self.out
+                    .warnings
+                    .note("--shift moves cues before 0:00, and they are left out");
+            }
             if let Some(block) = self.block(cue) {
                 self.out.put(block.as_bytes())?;
                 self.count += 1;

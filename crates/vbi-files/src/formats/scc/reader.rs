@@ -2,8 +2,13 @@
 
 //! Reading `.scc`, whatever a person or a program has made of it.
 
-use super::{pair, HEADER, HOLDS};
-use crate::{input::Input, options::ReadOptions, text::Lines};
+use super::{habits::Habits, pair, HEADER, HOLDS};
+use crate::{
+    input::Input,
+    options::Request,
+    text::Lines,
+    timeline::{Entry, Timeline},
+};
 use anyhow::Result;
 use std::collections::VecDeque;
 use vbi_codec::{
@@ -12,24 +17,59 @@ use vbi_codec::{
     Info, Source, Timed, Warnings,
 };
 use vbi_core::{
-    board::coding::has_odd_parity,
+    board::coding::{has_odd_parity, odd_parity},
     vbi_fmt::{Field, Frame, Line, Service},
 };
+
+/// A line of more pairs is not held back until its time has been checked.
+const MAX_HELD: usize = 100_000;
 
 pub(super) struct Reader {
     lines: Lines<Input>,
     parser: Parser,
+    field: Field,
+    is_ended: bool,
+    /// What is left of the line that is being sent, and the frame of its next pair.
+    pairs: VecDeque<[u8; 2]>,
+    free: Option<u64>,
 }
 
 impl Reader {
-    pub(super) fn new(input: Input, options: &ReadOptions) -> Self {
-        Self {
-            lines: Lines::new(input, options.encoding),
+    pub(super) fn new(mut input: Input, request: &Request) -> Result<Self> {
+        let encoding = request.options.encoding;
+        let Habits {
+            field,
+            lacks_parity,
+        } = Habits::of(input.head()?, encoding);
+        Ok(Self {
             parser: Parser {
-                given_rate: options.rate,
-                ..Parser::default()
+                given_rate: request.options.rate,
+                rate: None,
+                lacks_parity,
+                line: 0,
+                skips_line: false,
+                timeline: Timeline::new("line", input.is_pipe() && request.demand.is_waiting()),
+                loose: Vec::new(),
+                labels_seen: 0,
+                timecodes: 0,
             },
+            lines: Lines::new(input, encoding),
+            field,
+            is_ended: false,
+            pairs: VecDeque::new(),
+            free: None,
+        })
+    }
+
+    fn read_part(&mut self, warnings: &mut Warnings) -> Result<()> {
+        match self.lines.next_part()? {
+            Some((line, text)) => self.parser.parse(line, &text, warnings),
+            None => {
+                self.parser.doubt_rate(warnings);
+                self.is_ended = true;
+            }
         }
+        Ok(())
     }
 }
 
@@ -37,29 +77,48 @@ impl Source for Reader {
     fn info(&self) -> Info {
         Info {
             rate: self.parser.rate,
+            field: Some(self.field),
             is_light: true,
             ..Info::of(HOLDS)
         }
     }
 
     fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {
-        let parser = &mut self.parser;
-        while parser.pairs.is_empty() {
-            match self.lines.next_part()? {
-                Some((line, text)) => parser.parse(line, &text, warnings),
-                None => {
-                    parser.doubt_rate(warnings);
-                    return Ok(None);
-                }
+        let mut frame = Frame::new();
+        while self.pairs.is_empty() {
+            self.pairs.extend(self.parser.loose.drain(..));
+            let timeline = &mut self.parser.timeline;
+            let is_full = timeline
+                .newest()
+                .is_some_and(|line| line.item.len() > MAX_HELD);
+            if !self.pairs.is_empty() {
+                break;
+            } else if timeline.is_hungry() && !is_full && !self.is_ended {
+                self.read_part(warnings)?;
+                continue;
             }
+
+            let Some(line) = timeline.pop(warnings) else {
+                return Ok(None);
+            };
+            if Some(line.frame) < self.free && !line.item.is_empty() {
+                let what = "lines that overlap the one before, and go out late";
+                warnings.add(what, format_args!("line {}", line.place));
+            }
+            self.pairs = line.item.into();
+            // The file begins at its first timecode, even if that has no words.
+            if self.free.is_none() && self.pairs.is_empty() && self.parser.timecodes > 1 {
+                self.free = Some(line.frame + 1);
+                return Ok(Some(Timed::sliced(line.frame, frame)));
+            }
+            self.free = self.free.max(Some(line.frame));
         }
 
-        let ((number, pair), mut frame) = (parser.pairs[0], Frame::new());
-        if let Some(origin) = parser.origin.take().filter(|&origin| origin < number) {
-            return Ok(Some(Timed::sliced(origin, frame)));
+        let number = self.free.unwrap_or(0);
+        self.free = Some(number + 1);
+        if let Some(pair) = self.pairs.pop_front() {
+            frame.set(Line::caption(self.field), Service::Caption, &pair);
         }
-        parser.pairs.pop_front();
-        frame.set(Line::caption(Field::First), Service::Caption, &pair);
         Ok(Some(Timed::sliced(number, frame)))
     }
 
@@ -68,19 +127,16 @@ impl Source for Reader {
     }
 }
 
-#[derive(Default)]
 struct Parser {
     given_rate: Option<Rate>,
     /// That of the first timecode.
     rate: Option<Rate>,
-    /// The first timecode's frame, until it has been read.
-    origin: Option<u64>,
     line: u64,
     skips_line: bool,
-    /// The frame that the present line names, and the first that is free.
-    due: u64,
-    free: u64,
-    pairs: VecDeque<(u64, [u8; 2])>,
+    lacks_parity: bool,
+    timeline: Timeline<Vec<[u8; 2]>>,
+    /// Pairs that follow a line which has left the timeline.
+    loose: Vec<[u8; 2]>,
     /// A bit for each frame number that a timecode has had, and how many there were.
     labels_seen: u64,
     timecodes: u64,
@@ -138,23 +194,32 @@ impl Parser {
         self.labels_seen |= 1 << timecode.frames.min(63);
         self.timecodes += 1;
 
-        self.due = timecode.frame(rate);
-        if self.rate.is_none() {
-            (self.rate, self.origin, self.free) = (Some(rate), Some(self.due), self.due);
-        }
-        if self.due < self.free {
-            warn("lines that overlap the one before, and go out late");
-        }
+        self.rate.get_or_insert(rate);
+        let line = Entry {
+            frame: timecode.frame(rate),
+            length: 0,
+            place: self.line,
+            item: Vec::new(),
+        };
+        self.timeline.push(line, rate.day());
     }
 
     fn add_word(&mut self, word: &str, warn: &mut impl FnMut(&str)) {
-        let mut add = |pair: [u8; 2], warn: &mut dyn FnMut(&str)| {
-            if !pair.into_iter().all(has_odd_parity) {
+        let mut add = |mut pair: [u8; 2], warn: &mut dyn FnMut(&str)| {
+            let is_sound = pair.into_iter().all(has_odd_parity);
+            if !is_sound && self.lacks_parity {
+                warn("pairs that were typed without parity bits, given them");
+                pair = pair.map(odd_parity);
+            } else if !is_sound {
                 warn("pairs with bad parity, which decoders drop");
             }
-            let number = self.free.max(self.due);
-            self.pairs.push_back((number, pair));
-            self.free = number + 1;
+            match self.timeline.newest() {
+                Some(line) => {
+                    line.item.push(pair);
+                    line.length += 1;
+                }
+                None => self.loose.push(pair),
+            }
         };
         if let Some(pair) = pair(word) {
             return add(pair, warn);

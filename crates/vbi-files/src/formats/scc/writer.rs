@@ -19,10 +19,10 @@ const LONG_RUN: u64 = 10;
 
 /// One field's file.
 struct FieldFile {
+    field: Field,
     out: Output,
     rate: Rate,
     is_exact: bool,
-
     /// The frames of the present line, once there is one.
     line: Option<Range<u64>>,
     last_pair: [u8; 2],
@@ -75,15 +75,15 @@ impl FieldFile {
 }
 
 pub(super) struct Writer {
-    /// By field.
     files: Vec<FieldFile>,
     /// Whether each field has had more than filler.
     has_data: [bool; 2],
 }
 
 impl Writer {
-    pub(super) fn new(outputs: Vec<Output>, rate: Rate, is_exact: bool) -> Self {
-        let file = |out| FieldFile {
+    pub(super) fn new(outputs: Vec<(Field, Output)>, rate: Rate, is_exact: bool) -> Self {
+        let file = |(field, out)| FieldFile {
+            field,
             out,
             rate,
             is_exact,
@@ -105,7 +105,7 @@ impl Sink for Writer {
                 continue;
             };
             self.has_data[field as usize] |= pair != FILLER;
-            if let Some(file) = self.files.get_mut(field as usize) {
+            if let Some(file) = self.files.iter_mut().find(|file| file.field == field) {
                 file.add(frame.number, pair)?;
             }
         }
@@ -114,7 +114,7 @@ impl Sink for Writer {
 
     fn finish(&mut self) -> Result<Summary> {
         match (&mut self.files[..], self.has_data) {
-            ([only], [_, true]) => {
+            ([only], [_, true]) if only.field == Field::First => {
                 only.out
                     .warnings
                     .note("the second field's data is left out; --field2 FILE keeps it");

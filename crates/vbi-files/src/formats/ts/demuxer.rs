@@ -1,19 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Choosing a transport stream's VBI stream, and putting its PES packets together.
+//! Choosing a transport stream's VBI stream, and following it.
 //!
 //! Until the choice is made, the packets of every stream that looks like VBI are kept, so that
 //! none is lost to waiting for the tables.
 
-use super::{framing::Framing, tables::Tables, units};
-use crate::{input::Input, pacer::Stopwatch};
-use anyhow::Result;
-use mpeg2ts_reader::{
-    packet::Packet,
-    pes::{PesContents, PesHeader, PtsDts},
+use super::{
+    framing::Framing,
+    pes::{parse, Pes, Stream},
+    tables::Tables,
+    units,
 };
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use vbi_codec::Warnings;
+use crate::{
+    input::Input,
+    options::Request,
+    pacer::{Stamp, Stopwatch},
+};
+use anyhow::Result;
+use mpeg2ts_reader::packet::Packet;
+use std::collections::{BTreeMap, BTreeSet};
+use vbi_codec::{language::Languages, Warnings};
 
 /// The tables are waited for no longer than these PES packets of one stream, or these transport
 /// packets of all that look like VBI. They must come twice a second.
@@ -21,114 +27,25 @@ const PATIENCE: usize = 50;
 const MAX_KEPT: usize = 10_000;
 /// The other streams that a message names.
 const MAX_NAMED: usize = 32;
-const MAX_PES_SIZE: usize = 6 + u16::MAX as usize;
-
-pub(super) struct Pes {
-    pub(super) pts: Option<u64>,
-    /// The data identifier and the data units.
-    pub(super) data: Vec<u8>,
-    pub(super) position: u64,
-    /// How far the PCR had run, if the stream has one.
-    pub(super) clock: Option<i64>,
-    pub(super) follows_loss: bool,
-}
-
-#[derive(Default)]
-struct Stream {
-    counter: Option<u8>,
-    last_payload: Vec<u8>,
-    has_lost: bool,
-    /// With the whole packet so far for its data.
-    partial: Option<Pes>,
-    whole: VecDeque<Pes>,
-    /// The positions of losses that have not been told.
-    losses: Vec<u64>,
-}
-
-impl Stream {
-    fn add(&mut self, packet: &Packet<'_>, payload: &[u8], position: u64, clock: Option<i64>) {
-        let counter = packet.continuity_counter().count();
-        let last = self.counter.replace(counter);
-        // A packet may be sent twice.
-        if last == Some(counter) && payload == self.last_payload {
-            return;
-        }
-        payload.clone_into(&mut self.last_payload);
-        if last.is_some_and(|last| (last + 1) % 16 != counter) {
-            let field = packet.adaptation_field();
-            if !field.is_some_and(|field| field.discontinuity_indicator()) {
-                self.losses.push(position);
-            }
-            self.has_lost = true;
-            self.end_packet();
-        }
-
-        if packet.payload_unit_start_indicator() {
-            self.end_packet();
-            self.partial = Some(Pes {
-                pts: None,
-                data: Vec::new(),
-                position,
-                clock,
-                follows_loss: std::mem::take(&mut self.has_lost),
-            });
-        }
-        if let Some(Pes { data, .. }) = &mut self.partial {
-            data.extend(payload);
-            let size = match data[..] {
-                [_, _, _, _, high, low, ..] if [high, low] != [0, 0] => {
-                    6 + usize::from(u16::from_be_bytes([high, low]))
-                }
-                _ => MAX_PES_SIZE,
-            };
-            if data.len() >= size {
-                data.truncate(size);
-                self.end_packet();
-            }
-        }
-    }
-
-    /// What has come of a packet is good, even if its end is lost.
-    fn end_packet(&mut self) {
-        let Some(mut pes) = self.partial.take() else {
-            return;
-        };
-        match parse(&pes.data).map(|(pts, data)| (pts, data.len())) {
-            Some((pts, size)) => {
-                pes.data.drain(..pes.data.len() - size);
-                self.whole.push_back(Pes { pts, ..pes });
-            }
-            None => self.losses.push(pes.position),
-        }
-    }
-}
-
-/// The PTS and the data of a PES packet with VBI.
-fn parse(packet: &[u8]) -> Option<(Option<u64>, &[u8])> {
-    let header = PesHeader::from_bytes(packet.strip_prefix(&units::PES_START).and(Some(packet))?)?;
-    let PesContents::Parsed(Some(contents)) = header.contents() else {
-        return None;
-    };
-    let pts = match contents.pts_dts() {
-        Ok(PtsDts::PtsOnly(Ok(pts)) | PtsDts::Both { pts: Ok(pts), .. }) => Some(pts.value()),
-        _ => None,
-    };
-    let data = contents.payload();
-    units::is_identifier(*data.first()?).then_some((pts, data))
-}
 
 /// The choice of a stream, and what it goes by.
-#[derive(Default)]
 struct Streams {
+    /// By `--pid`.
+    wanted: Option<u16>,
     chosen: Option<u16>,
     streams: BTreeMap<u16, Stream>,
     /// Every PID that has looked like VBI.
     seen: BTreeSet<u16>,
     tables: Tables,
+    /// What the tables listed when they last listed the chosen stream.
+    listed: Vec<u16>,
+    languages: Languages,
     kept: usize,
     is_scrambled: bool,
-    /// The first PID with a PCR, and how far that has run.
-    clock: Option<(u16, Stopwatch)>,
+    /// That of the chosen stream's programme, or else the first with a PCR.
+    clock_pid: Option<u16>,
+    clock: Stopwatch,
+    has_clock: bool,
 }
 
 impl Streams {
@@ -139,59 +56,106 @@ impl Streams {
         if packet.transport_error_indicator() {
             return false;
         }
-        if let Some(Ok(pcr)) = packet.adaptation_field().map(|field| field.pcr()) {
-            let (clock_pid, clock) = self.clock.get_or_insert((pid, Stopwatch::default()));
-            if *clock_pid == pid {
-                clock.see(pcr.base());
-            }
-        }
-        let is_start = packet.payload_unit_start_indicator();
-        if self.chosen.is_some_and(|chosen| chosen != pid) && !is_start {
-            return false;
-        }
+        self.see_clock(pid, packet);
         let Some(payload) = packet.payload().filter(|payload| !payload.is_empty()) else {
             return false;
         };
-
-        let is_named = |streams: &Self| match streams.chosen {
-            Some(chosen) => chosen == pid,
-            None => streams.tables.streams().any(|listed| listed == pid),
+        let is_start = packet.payload_unit_start_indicator();
+        let only = self.chosen.or(self.wanted);
+        let is_named = |streams: &Self| match only {
+            Some(only) => only == pid,
+            None => streams.tables.streams().any(|listed| listed.pid == pid),
         };
         if packet.transport_scrambling_control().is_scrambled() {
             self.is_scrambled |= is_start && is_named(self);
             return false;
         }
-        if self.chosen.is_none() {
-            self.tables.see(packet);
+        if self.tables.see(packet) {
+            self.follow_tables();
         }
         let starts_vbi = is_start && parse(payload).is_some();
         if starts_vbi && (units::has_usual_header(payload) || is_named(self)) {
             self.seen.insert(pid);
-            if self.chosen.is_none_or(|chosen| chosen == pid) {
+            if only.is_none_or(|only| only == pid) {
                 self.streams.entry(pid).or_default();
             }
         }
 
+        let stamp = self.stamp();
         let Some(stream) = self.streams.get_mut(&pid) else {
             return false;
         };
-        let clock = self.clock.as_ref().map(|(_, clock)| clock.ticks);
-        stream.add(packet, payload, position, clock);
+        stream.add(packet, payload, position, stamp);
         self.kept += 1;
         let is_enough = stream.whole.len() >= PATIENCE || self.kept >= MAX_KEPT;
-        if self.chosen.is_none() && (is_enough || self.tables.first_stream() == Some(pid)) {
+        let is_settled = || match self.wanted {
+            Some(_) => self.tables.streams().any(|listed| listed.pid == pid),
+            None => self.tables.first_stream() == Some(pid),
+        };
+        if self.chosen.is_none() && (is_enough || is_settled()) {
             self.choose();
         }
         true
     }
 
+    fn see_clock(&mut self, pid: u16, packet: &Packet<'_>) {
+        let Some(field) = packet.adaptation_field() else {
+            return;
+        };
+        if let Ok(pcr) = field.pcr() {
+            if *self.clock_pid.get_or_insert(pid) == pid {
+                if field.discontinuity_indicator() {
+                    self.clock.restart();
+                }
+                self.clock.see(pcr.base());
+                self.has_clock = true;
+            }
+        }
+    }
+
+    fn stamp(&self) -> Stamp {
+        Stamp {
+            clock: self.has_clock.then_some(self.clock.reading),
+            ..Stamp::default()
+        }
+    }
+
     /// The first stream of the tables that has data, or else the lowest that has.
     fn choose(&mut self) {
-        let mut pids = self.tables.streams().chain(self.streams.keys().copied());
-        let first = pids.find(|pid| self.streams.contains_key(pid));
-        drop(pids);
+        let listed = self.tables.streams().map(|listed| listed.pid);
+        let first = listed
+            .chain(self.streams.keys().copied())
+            .find(|pid| self.streams.contains_key(pid));
         self.chosen = self.chosen.or(first);
         self.streams.retain(|&pid, _| Some(pid) == self.chosen);
+        self.follow_tables();
+    }
+
+    /// If the chosen stream has left the tables, one that has just joined them is its new PID.
+    fn follow_tables(&mut self) {
+        let Some(old) = self.chosen else {
+            return;
+        };
+        let has_joined = |pid| !self.listed.is_empty() && !self.listed.contains(pid);
+        let same = self.tables.streams().find(|listed| listed.pid == old);
+        let Some(entry) =
+            same.or_else(|| self.tables.streams().find(|listed| has_joined(&listed.pid)))
+        else {
+            return;
+        };
+
+        if entry.pid != old {
+            let stream = self.streams.remove(&old).unwrap_or_default();
+            self.streams.insert(entry.pid, stream.moved());
+            self.seen.remove(&old);
+            self.chosen = Some(entry.pid);
+        }
+        if entry.clock_pid.is_some() && entry.clock_pid != self.clock_pid {
+            self.clock_pid = entry.clock_pid;
+            self.clock.restart();
+        }
+        self.languages = entry.languages;
+        self.listed = self.tables.streams().map(|listed| listed.pid).collect();
     }
 
     fn chosen(&mut self) -> Option<&mut Stream> {
@@ -212,22 +176,38 @@ impl Streams {
 pub(super) struct Demuxer {
     framing: Framing,
     streams: Streams,
-    /// Whether the user should hear of the streams that were not chosen.
-    names_others: bool,
     has_given: usize,
 }
 
 impl Demuxer {
-    pub(super) fn new(input: Input, pid: Option<u16>) -> Self {
+    pub(super) fn new(input: Input, request: &Request) -> Self {
         Self {
             framing: Framing::new(input),
             streams: Streams {
-                chosen: pid,
-                ..Streams::default()
+                wanted: request.options.pid,
+                chosen: None,
+                streams: BTreeMap::new(),
+                seen: BTreeSet::new(),
+                tables: Tables::default(),
+                listed: Vec::new(),
+                languages: Languages::default(),
+                kept: 0,
+                is_scrambled: false,
+                clock_pid: None,
+                clock: Stopwatch::new(&request.demand),
+                has_clock: false,
             },
-            names_others: pid.is_none(),
             has_given: 0,
         }
+    }
+
+    /// What the clock shows now.
+    pub(super) fn stamp(&self) -> Stamp {
+        self.streams.stamp()
+    }
+
+    pub(super) fn languages(&self) -> Languages {
+        self.streams.languages
     }
 
     pub(super) fn next_pes(&mut self, warnings: &mut Warnings) -> Result<Option<Pes>> {
@@ -270,8 +250,8 @@ impl Demuxer {
     }
 
     fn name_others(&self, warnings: &mut Warnings) {
-        if let (true, Some(pid), Some(others)) = (
-            self.names_others,
+        if let (None, Some(pid), Some(others)) = (
+            self.streams.wanted,
             self.streams.chosen,
             self.streams.others(),
         ) {
@@ -282,13 +262,15 @@ impl Demuxer {
     }
 
     pub(super) fn lack(&self) -> String {
-        match (self.streams.chosen, self.streams.others()) {
+        match (self.streams.wanted, self.streams.others()) {
             _ if !self.framing.has_packets => "this is not a transport stream".into(),
             _ if self.streams.is_scrambled => "the VBI stream is scrambled".into(),
             (Some(pid), Some(others)) => {
                 format!("PID {pid:#x} has no VBI data; these have: {others}")
             }
-            _ => "there is no stream of Teletext, VPS or WSS in this file".into(),
+            _ => "there is no stream of Teletext, VPS or WSS in this file; for captions inside \
+                the video, use ffmpeg"
+                .into(),
         }
     }
 }

@@ -3,12 +3,15 @@
 //! Writing one programme: the VBI stream, and the test card for a player to draw it on.
 
 use super::{ffi, tables, units, SYSTEM};
-use crate::output::Output;
+use crate::{format::Target, output::Output};
 use anyhow::Result;
 use mpeg2ts_reader::{mpegts_crc, packet::Packet};
-use vbi_codec::{Sink, Summary, Timed};
-
-use vbi_core::board::mpeg::Encoder;
+use vbi_codec::{
+    language::Languages,
+    teletext::{address, Header},
+    Selection, Sink, Summary, Timed,
+};
+use vbi_core::{board::mpeg::Encoder, vbi_fmt::Payload};
 use vbi_sys::zvbi::{vbi_sliced, VBI_SLICED_TELETEXT_B};
 
 const PAYLOAD_SIZE: usize = Packet::SIZE - 4;
@@ -43,24 +46,32 @@ pub(super) struct Writer {
     /// At 27 MHz.
     clock: u64,
     frames: u64,
-    /// The magazine and number of each subtitle page that the table names.
-    pages: Vec<[u8; 2]>,
+    /// The subtitle pages that the table names.
+    pages: Vec<u16>,
+    languages: Languages,
     /// Whether each magazine is sending a subtitle page.
     is_in_subtitles: [bool; 8],
 }
 
 impl Writer {
-    pub(super) fn new(out: Output, has_times: bool) -> Self {
-        Self {
-            out,
+    pub(super) fn new(target: &Target<'_>, has_times: bool) -> Result<Self> {
+        let mut languages = target.source.languages;
+        languages.given = target.options.language.or(languages.given);
+        // A player lists the pages when it opens the file, before any has come.
+        let first = match target.options.page {
+            Some(Selection::Page(page, _)) => page,
+            _ => 0x888,
+        };
+        Ok(Self {
+            out: target.open("lines")?,
             has_times,
             counters: [0; 4],
             clock: 0,
             frames: 0,
-            // A player lists the pages when it opens the file, before any has come.
-            pages: vec![[0, 0x88]],
+            pages: vec![first],
+            languages,
             is_in_subtitles: [false; 8],
-        }
+        })
     }
 
     /// Splits a PES packet or a section into transport packets.
@@ -114,13 +125,19 @@ impl Writer {
         let pat = section(tables::PAT, 0, &[[0, 1], Stream::Pmt.entry()].concat());
         self.send(Stream::Pat, &pat, None)?;
 
+        let entry = |kind: u8, page: u16| {
+            let language = self.languages.of(page);
+            let [a, b, c] = language.map_or(tables::UNDETERMINED, |language| language.0);
+            let [magazine, number] = page.to_be_bytes();
+            [a, b, c, kind | (magazine & 7), number]
+        };
         let subtitles = self
             .pages
             .iter()
-            .map(|&[magazine, page]| [SUBTITLE_PAGE | magazine, page]);
-        let pages = [[INITIAL_PAGE | 1, 0]].into_iter().chain(subtitles);
-        let pages: Vec<u8> = pages
-            .flat_map(|[kind, page]| [b'u', b'n', b'd', kind, page])
+            .flat_map(|&page| entry(SUBTITLE_PAGE, page));
+        let pages: Vec<u8> = entry(INITIAL_PAGE, 0x100)
+            .into_iter()
+            .chain(subtitles)
             .collect();
         // Teletext on lines 7 to 22 of each field, VPS on 16 and WSS on 23.
         let teletext_lines: Vec<u8> = (0xe7..=0xf6).chain(0xc7..=0xd6).collect();
@@ -151,25 +168,22 @@ impl Writer {
 
     /// Whether a line belongs to a subtitle page, or ends one. Some decoders read only those.
     fn is_subtitle(&mut self, line: &vbi_sliced) -> bool {
-        const C6: u8 = 8;
-
-        let nibble = |at: usize| -> u8 {
-            (0..4)
-                .map(|bit| (line.data[at] >> (bit + 1)) & (1 << bit))
-                .sum()
-        };
-        if line.id != VBI_SLICED_TELETEXT_B {
+        let packet: Payload = std::array::from_fn(|at| line.data[at]);
+        let Some((magazine, row)) = address(&packet).filter(|_| line.id == VBI_SLICED_TELETEXT_B)
+        else {
             return false;
-        }
-        let (magazine, row) = (nibble(0) & 7, (nibble(0) >> 3) | (nibble(1) << 1));
-        let is_in_subtitles = &mut self.is_in_subtitles[usize::from(magazine)];
+        };
+        let is_in_subtitles = &mut self.is_in_subtitles[usize::from(magazine >> 8) % 8];
         let was_in_subtitles = *is_in_subtitles;
         if row == 0 {
-            let page = [magazine, (nibble(3) << 4) | nibble(2)];
-            *is_in_subtitles = nibble(7) & C6 != 0 && page[1] != 0xff;
-            if *is_in_subtitles && !self.pages.contains(&page) && self.pages.len() < MAX_PAGES {
-                self.pages.push(page);
-            }
+            let is_subtitle = |header: &Header| header.has(Header::SUBTITLE) && !header.is_filler();
+            let page = Header::decode(&packet)
+                .filter(is_subtitle)
+                .map(|header| header.page);
+            *is_in_subtitles = page.is_some();
+            let has_room = self.pages.len() < MAX_PAGES;
+            let new = page.filter(|page| has_room && !self.pages.contains(page));
+            self.pages.extend(new);
         }
         row < 29 && (was_in_subtitles || *is_in_subtitles)
     }
@@ -196,7 +210,7 @@ fn section(table: u8, version: u8, body: &[u8]) -> Vec<u8> {
 impl Sink for Writer {
     fn write(&mut self, frame: &Timed) -> Result<()> {
         let (number, lines) = (frame.number, units::sliced(frame.lines()?));
-        let mut bytes = ffi::encode(&lines)?;
+        let (mut bytes, known_pages) = (ffi::encode(&lines)?, self.pages.len());
         for (unit, line) in bytes.chunks_mut(units::SIZE).zip(&lines) {
             if self.is_subtitle(line) {
                 unit[0] = units::SUBTITLES;
@@ -207,7 +221,7 @@ impl Sink for Writer {
         let pcr = number * SYSTEM.frame_ticks();
         let pts = pcr + SYSTEM.frame_ticks();
         self.clock = 300 * pcr;
-        if self.frames % TABLE_PERIOD == 0 {
+        if self.frames % TABLE_PERIOD == 0 || self.pages.len() != known_pages {
             self.send_tables()?;
         }
         self.frames += 1;
