@@ -4,7 +4,7 @@
 
 pub mod cx25840;
 mod generic;
-mod interface;
+pub(super) mod interface;
 
 use self::{
     cx25840::Cx25840,

@@ -5,6 +5,7 @@
 //! Every random choice follows from the seed, the frame's number and what is being decided. So a
 //! run repeats exactly, and switching one fault on does not move the others.
 
+use super::raw::wear::Wear;
 use crate::vbi_fmt::{
     packet::Numbering,
     Field,
@@ -30,6 +31,8 @@ pub struct Faults {
     pub error_buffers: u32,
     /// The demodulator cannot tell line numbers.
     pub unknown_lines: bool,
+    /// The damage done to the waveform.
+    pub wear: Wear,
 }
 
 /// The independent random sequences of a frame. Those of the lines follow.

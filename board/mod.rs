@@ -3,14 +3,15 @@
 //! The emulated hardware. It uses `core` alone, and also compiles into `vbi-ctl` and the tests.
 //!
 //! ```text
-//! test signal ------------+                    +- demodulator -> sliced -> MPEG
-//! inserter -+-------------+-> faults -> wire --+- raw
-//! stations -+-> tuner ----+                    +- picture
+//! test signal ------------+                            +- demodulator -> sliced -> MPEG
+//! output ---+-------------+-> faults -> wire -> wear --+- raw
+//! stations -+-> tuner ----+                            +- picture
 //! ```
 //!
 //! What is set is a plain value, [`Settings`]. What runs is a [`Board`], which is lent the
 //! settings for each frame and keeps none.
 
+pub mod analogue;
 pub mod coding;
 pub mod demod;
 pub mod faults;
@@ -22,10 +23,19 @@ pub mod source;
 pub mod tuner;
 
 use self::{
-    demod::Demodulators,
+    analogue::{
+        Analogue,
+        Scratch, //
+    },
+    demod::{
+        interface::Demodulator,
+        Demodulators, //
+    },
     raw::{
+        Geometry,
         Layout,
         Played,
+        Samples,
         Signal, //
     },
     source::{
@@ -59,9 +69,9 @@ pub use self::{
 pub struct Reception<'a> {
     /// The card's scanning system.
     pub system: System,
-    /// The frame before the demodulator.
+    /// The bits that were put on the wire.
     pub wire: &'a Frame,
-    /// The frame after it.
+    /// What the demodulator delivers.
     pub sliced: &'a Frame,
     /// The lines that were negotiated for capture.
     pub lines: LineSet,
@@ -72,42 +82,14 @@ pub struct Reception<'a> {
     /// The lines that the demodulator found damaged.
     pub dropped_lines: u32,
     /// What raw capture samples.
-    pub signal: Signal<'a>,
-}
-
-impl<'a> Reception<'a> {
-    /// What the nodes are to make of a frame under these settings.
-    fn new(settings: &Settings, wire: &'a Frame, sliced: &'a Frame, dropped_lines: u32) -> Self {
-        let lines = settings.format(Side::Capture).lines();
-        Self {
-            system: settings.system(),
-            wire,
-            sliced,
-            lines,
-            numbering: settings.faults.numbering(),
-            embedded: settings.embeds_vbi && !lines.is_empty(),
-            dropped_lines,
-            signal: Signal::Data(wire),
-        }
-    }
-
-    /// Adds the raw frame that the card's output had for frame `number`. No chip slices it.
-    pub fn play(&mut self, settings: &Settings, number: u64, layout: &'a Layout, bytes: &'a [u8]) {
-        if settings.sender_on(settings.input) == Some(Sender::Output) {
-            self.signal = Signal::Played(Played {
-                layout,
-                bytes,
-                open: settings.faults.open_lines(number),
-            });
-        }
-    }
+    pub analogue: Analogue<'a>,
 }
 
 /// What became of a frame.
 pub struct Outcome<'a> {
     /// The frame, unless a fault dropped it.
     pub reception: Option<Reception<'a>>,
-    /// Whether a fault dropped it, emptied a field of it or inverted a bit.
+    /// Whether a fault dropped it, emptied a field of it, inverted a bit or wore it.
     pub is_spoilt: bool,
     /// The bits that noise inverted.
     pub spoilt_bits: u32,
@@ -120,6 +102,9 @@ pub struct Outcome<'a> {
 pub struct Board {
     sources: Sources,
     wire: Frame,
+    scratch: Scratch,
+    /// What the chip made of the samples, before it judged that.
+    bits: Frame,
     demodulators: Demodulators,
     sliced: Frame,
 }
@@ -130,6 +115,8 @@ impl Board {
         Self {
             sources: Sources::new(),
             wire: Frame::new(),
+            scratch: [[0; size_of::<Samples>()]; 2],
+            bits: Frame::new(),
             demodulators: Demodulators::new(),
             sliced: Frame::new(),
         }
@@ -160,20 +147,60 @@ impl Board {
         sources.send(sender, &cue, wire);
     }
 
-    /// The second half of frame `number`: noise strikes it, and the chip slices it.
+    /// The second half of frame `number`: the faults strike it, and the chip slices it.
+    ///
+    /// `raw_output` is the frame of the card's output, if that is raw.
     #[inline]
-    pub fn receive(&mut self, settings: &Settings, number: u64) -> Outcome<'_> {
+    pub fn receive<'a>(
+        &'a mut self,
+        settings: &'a Settings,
+        number: u64,
+        raw_output: Option<(&'a Layout, &'a [u8])>,
+    ) -> Outcome<'a> {
         let faults = &settings.faults;
+        let open = faults.open_lines(number);
         let spoilt_bits = faults.add_noise(number, &mut self.wire);
+        let signal = match raw_output {
+            Some((layout, bytes)) if settings.sender_on(settings.input) == Some(Sender::Output) => {
+                Signal::Played(Played {
+                    layout,
+                    bytes,
+                    open,
+                })
+            }
+            _ => Signal::Data(&self.wire),
+        };
+        let analogue = Analogue {
+            signal,
+            faults,
+            number,
+        };
+
         let reception = (!faults.drops(number)).then(|| {
-            self.sliced.clear();
             let chip = self.demodulators.programmed(settings.program());
-            let dropped_lines = chip.demodulate(&self.wire, &mut self.sliced);
-            Reception::new(settings, &self.wire, &self.sliced, dropped_lines)
+            let bits = if analogue.is_bits() {
+                &self.wire
+            } else {
+                slice(chip, analogue, settings, &mut self.scratch, &mut self.bits);
+                &self.bits
+            };
+            self.sliced.clear();
+            let dropped_lines = chip.demodulate(bits, &mut self.sliced);
+            let lines = settings.captured().lines();
+            Reception {
+                system: settings.system(),
+                wire: &self.wire,
+                sliced: &self.sliced,
+                lines,
+                numbering: faults.numbering(),
+                embedded: settings.embeds_vbi && !lines.is_empty(),
+                dropped_lines,
+                analogue,
+            }
         });
         Outcome {
             reception,
-            is_spoilt: spoilt_bits != 0 || faults.open_lines(number) != LineSet::ALL,
+            is_spoilt: spoilt_bits != 0 || open != LineSet::ALL || faults.wear.is_on(),
             spoilt_bits,
         }
     }
@@ -181,6 +208,32 @@ impl Board {
     /// Ends the repetition of the output's last VPS and WSS.
     pub fn stop_output(&mut self) {
         self.sources.stop_output();
+    }
+}
+
+/// Gives `chip` the samples of each line that is captured, and replaces `bits` by what it finds.
+#[inline(never)]
+fn slice(
+    chip: &dyn Demodulator,
+    analogue: Analogue<'_>,
+    settings: &Settings,
+    scratch: &mut Scratch,
+    bits: &mut Frame,
+) {
+    let captured = settings.layout(Side::Capture);
+    let usual = analogue.own_layout().unwrap_or(&captured);
+    // It has every line, such as that of WSS, which bttv's window lacks.
+    let widest = &Geometry::Native.layout(settings.standard());
+
+    bits.clear();
+    for line in settings.captured().lines().iter() {
+        let layout = if usual.window.holds(line) {
+            usual
+        } else {
+            widest
+        };
+        let samples = analogue.line(layout, line, scratch);
+        chip.slice(line, &layout.converter, samples, bits);
     }
 }
 

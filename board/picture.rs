@@ -3,6 +3,7 @@
 //! The picture: its sizes, its colours, and the test card that is drawn in them.
 
 mod colour;
+mod data_row;
 mod font;
 mod size;
 mod test_card;
@@ -13,6 +14,7 @@ pub use self::{
         Colour,
         Palette, //
     },
+    data_row::digitise,
     size::Size,
     test_card::{
         Canvas,

@@ -57,6 +57,11 @@ impl<'a> Played<'a> {
         Some(())
     }
 
+    /// Whether a field reaches `converter` as it was played.
+    fn passes(&self, converter: &Converter, field: Field) -> bool {
+        self.layout.converter == *converter && self.is_open(field)
+    }
+
     /// A fault cuts a whole field or none of it.
     fn is_open(&self, field: Field) -> bool {
         self.open.contains(Line::caption(field))
@@ -145,6 +150,24 @@ impl Layout {
         }
     }
 
+    /// The samples of one of a field's rows, which may lie in the picture. Otherwise as
+    /// [`Self::line`].
+    pub(super) fn row<'a>(
+        &self,
+        signal: &Signal<'a>,
+        field: Field,
+        row: u32,
+        scratch: &'a mut Samples,
+    ) -> Option<&'a [u8]> {
+        match signal {
+            Signal::Played(played) if played.passes(&self.converter, field) => {
+                let samples = played.row((field as u32 * self.window.count[0] + row) as usize)?;
+                samples.get(..self.converter.samples)
+            }
+            _ => self.line(signal, self.window.line_in_row(field, row)?, scratch),
+        }
+    }
+
     #[inline]
     fn write_field(
         &self,
@@ -157,7 +180,7 @@ impl Layout {
         let (first, count) = (field as u32 * window.count[0], window.count[field as usize]);
         let rows = first as usize..(first + count) as usize;
         if let Signal::Played(played) = signal {
-            if played.layout.converter == *converter && played.is_open(field) {
+            if played.passes(converter, field) {
                 let rows = rows.filter_map(|row| played.row(row));
                 return rows.map(Piece::Samples).for_each(emit);
             }

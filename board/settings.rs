@@ -10,6 +10,10 @@ use super::{
     faults::Faults,
     mpeg,
     picture::Adjustments,
+    raw::{
+        Geometry,
+        Layout, //
+    },
     source::{
         broadcast::{
             stations,
@@ -55,6 +59,8 @@ pub struct Settings {
     pub adjustments: Adjustments,
     /// How the MPEG stream is coded.
     pub encoding: mpeg::Options,
+    /// How each [`Side`] samples raw frames. The demodulator shares the converter of capture.
+    pub geometries: [Geometry; 2],
     chip: Chip,
     standard: Standard,
     formats: [ServiceLines; 2],
@@ -72,6 +78,7 @@ impl Settings {
             embeds_vbi: false,
             adjustments: Adjustments::NONE,
             encoding: mpeg::Options::DEFAULT,
+            geometries: [Geometry::Native; 2],
             chip,
             standard,
             formats: [ServiceLines::usual(standard.system()); 2],
@@ -120,6 +127,11 @@ impl Settings {
             Side::Capture => self.chip.offer(self.system()),
             Side::Output => Offer::output(self.system()),
         }
+    }
+
+    /// A side's raw geometry under the selected standard.
+    pub fn layout(&self, side: Side) -> Layout {
+        self.geometries[side as usize].layout(self.standard)
     }
 
     /// A side's negotiated services.

@@ -19,10 +19,13 @@ use super::card::{
     Pace, //
 };
 use crate::{
-    board::source::broadcast::{
-        Aspect,
-        Label,
-        Programme, //
+    board::{
+        raw::wear::Wear,
+        source::broadcast::{
+            Aspect,
+            Label,
+            Programme, //
+        }, //
     },
     v4l2::control::{
         Control,
@@ -56,6 +59,7 @@ const fn reading(id: u32, name: &'static CStr) -> Control {
 }
 
 const USUAL: Programme = Programme::DEFAULT;
+const UNWORN: Wear = Wear::NONE;
 
 /// The card's own controls, but for the counters.
 const OWN: &[Row] = &[
@@ -88,6 +92,55 @@ const OWN: &[Row] = &[
     (
         switch(FAULT + 6, c"Unknown Line Numbers"),
         Sets(|board, on| board.faults.unknown_lines = on != 0),
+    ),
+    (
+        number(FAULT + 7, c"Noise", *Wear::NOISE.end() as i32, UNWORN.noise),
+        Sets(|board, value| board.faults.wear.noise = value),
+    ),
+    (
+        number(
+            FAULT + 8,
+            c"Bandwidth (kHz)",
+            *Wear::BANDWIDTH_KHZ.end() as i32,
+            UNWORN.bandwidth_khz,
+        ),
+        Sets(|board, value| board.faults.wear.bandwidth_khz = value),
+    ),
+    (
+        number(
+            FAULT + 9,
+            c"Signal Level (Percent)",
+            *Wear::SIGNAL_LEVEL_PERCENT.end() as i32,
+            UNWORN.signal_level_percent,
+        ),
+        Sets(|board, value| board.faults.wear.signal_level_percent = value),
+    ),
+    (
+        number(
+            FAULT + 10,
+            c"Line Jitter (ns)",
+            *Wear::LINE_JITTER_NS.end() as i32,
+            UNWORN.line_jitter_ns,
+        ),
+        Sets(|board, value| board.faults.wear.line_jitter_ns = value),
+    ),
+    (
+        number(
+            FAULT + 11,
+            c"Echo (Percent)",
+            *Wear::ECHO_PERCENT.end() as i32,
+            UNWORN.echo_percent,
+        ),
+        Sets(|board, value| board.faults.wear.echo_percent = value),
+    ),
+    (
+        number(
+            FAULT + 12,
+            c"Echo Delay (ns)",
+            *Wear::ECHO_DELAY_NS.end() as i32,
+            UNWORN.echo_delay_ns,
+        ),
+        Sets(|board, value| board.faults.wear.echo_delay_ns = value),
     ),
     (
         Control::menu(PROGRAMME, &ASPECTS, USUAL.aspect.0 as u32).named(c"Aspect Ratio"),

@@ -89,6 +89,7 @@ impl Design {
     pub(super) fn settings(&self) -> Settings {
         let mut settings = Settings::new(self.chip, self.standard);
         settings.input = self.model.first_input;
+        settings.geometries = [self.model.geometry; 2];
         settings
     }
 }

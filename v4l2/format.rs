@@ -113,6 +113,15 @@ impl Size {
     }
 }
 
+/// The picture that a node scales to the size of its format. It cannot be cropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Source {
+    /// Before scaling.
+    pub size: Size,
+    /// The height of a pixel over its width, before scaling.
+    pub pixel_aspect: Fraction,
+}
+
 /// `struct v4l2_fract`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fraction {

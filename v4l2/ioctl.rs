@@ -10,6 +10,7 @@ mod adapter;
 mod device;
 mod events;
 mod format;
+mod selection;
 mod streaming;
 mod tuner;
 
@@ -100,6 +101,8 @@ impl<N: Node> IoctlOps<N> {
             ),
             vidioc_g_parm: entry!(N::HAS_INTERVAL, by_mut, node.parameters::<GET>),
             vidioc_s_parm: entry!(N::HAS_INTERVAL, by_mut, node.parameters::<SET>),
+            vidioc_g_selection: entry!(N::HAS_SOURCE, by_mut, node.get_selection),
+            vidioc_g_pixelaspect: entry!(N::HAS_SOURCE, selection::pixel_aspect::<N>),
             vidioc_g_fmt_vid_cap: entry!(video, by_mut, node.video_format::<GET>),
             vidioc_try_fmt_vid_cap: entry!(video, by_mut, node.video_format::<TRY>),
             vidioc_s_fmt_vid_cap: entry!(video, by_mut, node.video_format::<SET>),

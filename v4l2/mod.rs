@@ -14,7 +14,7 @@
 //! - Single-plane video capture, and raw and sliced VBI in both directions.
 //! - Buffers are in virtual memory, for drivers that copy with the CPU. There is no DMA.
 //! - One analogue TV tuner and one output for each device.
-//! - No selections, subdevices, media controller or requests.
+//! - No cropping, composing, subdevices, media controller or requests.
 //!
 //! The manual's page on these abstractions gives the argument that safe code cannot misuse them.
 //!

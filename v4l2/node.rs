@@ -19,6 +19,7 @@ use super::{
         Request,
         Size,
         SlicedFormat,
+        Source,
         VideoFormat, //
     },
     video_device::VideoDevice, //
@@ -86,6 +87,12 @@ pub trait Node: Send + Sized + 'static {
     /// Negotiates the seconds between frames. Either part of a request may be 0, to ask for the
     /// default. Without this method, the interval is that of the TV standard.
     fn interval(&mut self, _: &Locked<'_>, _: Request<Fraction>) -> Result<Fraction> {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// Describes the picture for `VIDIOC_CROPCAP` and `VIDIOC_G_SELECTION`. Without this method,
+    /// programs take the pixels for square.
+    fn source(&self) -> Source {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 

@@ -15,7 +15,10 @@ use self::regs::{
 };
 use super::interface::Demodulator;
 use crate::{
-    board::coding,
+    board::{
+        coding,
+        raw::Converter, //
+    },
     vbi_fmt::{
         Frame,
         Line,
@@ -68,10 +71,14 @@ impl Demodulator for Cx25840 {
         }
     }
 
-    fn demodulate(&self, wire: &Frame, sliced: &mut Frame) -> u32 {
+    fn slice(&self, line: Line, converter: &Converter, samples: &[u8], bits: &mut Frame) {
+        self.chip.slice(line, converter, samples, bits);
+    }
+
+    fn demodulate(&self, bits: &Frame, sliced: &mut Frame) -> u32 {
         let mut dropped = 0;
-        self.chip.slice(
-            wire,
+        self.chip.report(
+            bits,
             // The benchmark needs this and `decode` inlined for each service.
             #[inline(always)]
             |packet| {

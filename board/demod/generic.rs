@@ -3,12 +3,19 @@
 //! An ideal demodulator: it finds whatever the output can insert, and judges nothing.
 
 use super::interface::Demodulator;
-use crate::vbi_fmt::{
-    Frame,
-    Offer,
-    ServiceLines,
-    Standard,
-    System, //
+use crate::{
+    board::raw::{
+        slicer,
+        Converter, //
+    },
+    vbi_fmt::{
+        Frame,
+        Line,
+        Offer,
+        ServiceLines,
+        Standard,
+        System, //
+    }, //
 };
 
 pub(super) struct Generic {
@@ -32,8 +39,18 @@ impl Demodulator for Generic {
         self.format = *format;
     }
 
-    fn demodulate(&self, wire: &Frame, sliced: &mut Frame) -> u32 {
-        for (line, service, payload) in wire.iter() {
+    fn slice(&self, line: Line, converter: &Converter, samples: &[u8], bits: &mut Frame) {
+        slicer::slice(
+            converter,
+            samples,
+            line,
+            self.format.services_on(line),
+            bits,
+        );
+    }
+
+    fn demodulate(&self, bits: &Frame, sliced: &mut Frame) -> u32 {
+        for (line, service, payload) in bits.iter() {
             if self.format.lines_of(service).contains(line) {
                 sliced.set(line, service, payload);
             }

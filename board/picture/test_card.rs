@@ -10,11 +10,6 @@ use super::{
     font,
     size::Size, //
 };
-use crate::board::raw::{
-    Converter,
-    BLANK,
-    WHITE, //
-};
 
 /// Room for one row of any picture.
 pub type Canvas = [u8; 2 * Size::SQUARE_625.width() as usize];
@@ -29,23 +24,17 @@ pub struct TestCard<'a> {
     pub name: Option<&'a str>,
     /// The number to show.
     pub number: u32,
-    /// For the top row: line 23, as [`Converter::NATIVE`] samples it. What is missing is blank.
-    pub line_23: Option<&'a [u8]>,
 }
 
 impl TestCard<'_> {
-    /// Emits the picture from the top, each row with the number of times that it repeats.
+    /// Emits the rows below the size's data lines, each with the number of times that it repeats.
     pub fn draw(&self, canvas: &mut Canvas, mut emit: impl FnMut(&[u8], usize)) {
         let (width, height) = (self.size.width() as usize, self.size.height() as usize);
         let row = &mut canvas[..2 * width];
         let dot_height = height / 48;
-        let mut bars_height = height - (2 * font::HEIGHT + 6) * dot_height;
+        let text_height = (2 * font::HEIGHT + 6) * dot_height;
+        let bars_height = height - self.size.data_lines().len() - text_height;
 
-        if let Some(samples) = self.line_23 {
-            digitise(samples, row);
-            emit(row, 1);
-            bars_height -= 1;
-        }
         for (index, pair) in row.chunks_exact_mut(4).enumerate() {
             let bar = self.name.map(|_| self.palette.bar(index, width / 2));
             pair.copy_from_slice(&pixels(bar.unwrap_or(self.palette.black())));
@@ -96,24 +85,5 @@ fn paint(text: &[u8], line: usize, [luminance, ..]: Colour, row: &mut [u8]) {
                 pixel[0] = luminance;
             }
         }
-    }
-}
-
-/// Makes a row of the active part of a line.
-fn digitise(samples: &[u8], row: &mut [u8]) {
-    let width = row.len() / 2;
-    // In samples from sync: ITU-R BT.601's active line, or the middle of it with square pixels.
-    let (start, length): (usize, usize) = if width == Size::SQUARE_625.width() as usize {
-        (281, 1406)
-    } else {
-        (264, 1440)
-    };
-    let step = (length << 16).checked_div(width).unwrap_or(0);
-    let first = start - Converter::NATIVE.offset;
-
-    for (x, pixel) in row.chunks_exact_mut(2).enumerate() {
-        let sample = *samples.get(first + ((x * step) >> 16)).unwrap_or(&BLANK);
-        let height = u32::from(sample.clamp(BLANK, WHITE) - BLANK);
-        pixel.copy_from_slice(&[(16 + height * 219 / u32::from(WHITE - BLANK)) as u8, 128]);
     }
 }

@@ -100,16 +100,25 @@ impl Window {
         }
     }
 
+    /// Whether a frame has the line.
+    pub fn holds(&self, line: Line) -> bool {
+        self.lines[line.field() as usize].contains(line)
+    }
+
     /// Where in a frame a line is.
     pub(super) fn row_of(&self, line: Line) -> Option<usize> {
-        let field = line.field() as usize;
-        let is_held = self.lines[field].contains(line);
-        is_held.then(|| field * self.count[0] as usize + self.row_in_field(line))
+        let first = line.field() as usize * self.count[0] as usize;
+        self.holds(line).then(|| first + self.row_in_field(line))
+    }
+
+    /// The line in one of a field's rows, unless that lies in the picture.
+    pub(super) fn line_in_row(&self, field: Field, row: u32) -> Option<Line> {
+        Line::new(field, self.first[field as usize] + row)
     }
 
     /// Where in its field one of the window's lines is.
     #[inline]
-    pub(super) fn row_in_field(&self, line: Line) -> usize {
+    pub(crate) fn row_in_field(&self, line: Line) -> usize {
         (line.number() - self.first[line.field() as usize]) as usize
     }
 }

@@ -172,14 +172,12 @@ impl Engine {
     ) {
         self.send(settings, due, counters);
 
-        let mut outcome = self.board.receive(settings, due.number);
+        let raw_output = self.transmitter.as_ref().and_then(Transmitter::raw);
+        let outcome = self.board.receive(settings, due.number, raw_output);
         counters.add(Counter::SpoiltBits, outcome.spoilt_bits);
         counters.add(Counter::SpoiltFrames, outcome.is_spoilt.into());
-        if let Some(frame) = &mut outcome.reception {
+        if let Some(frame) = &outcome.reception {
             counters.add(Counter::LinesDropped, frame.dropped_lines);
-            if let Some((layout, bytes)) = self.transmitter.as_ref().and_then(Transmitter::raw) {
-                frame.play(settings, due.number, layout, bytes);
-            }
         }
 
         let error = settings.faults.flags(due.number);

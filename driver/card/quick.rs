@@ -24,9 +24,10 @@ const MAX_CARDS: u32 = 6;
 
 /// Whether the frame of this tick is short enough to be made in the interrupt.
 ///
-/// It is if it goes to one sliced node alone, with no noise to add and no earlier frame waiting.
-/// The demodulator then needs no programming either. That was done when the node joined, and
-/// neither the standard nor the services can change while a sliced capture node has buffers.
+/// It is if it goes to one sliced node alone, with no bit errors or wear to add and no earlier
+/// frame waiting. The demodulator then needs no programming either. That was done when the node
+/// joined, and neither the standard nor the services can change while a sliced capture node has
+/// buffers.
 #[inline]
 pub(super) fn fits_in_interrupt(
     engine: &Engine,
@@ -38,5 +39,6 @@ pub(super) fn fits_in_interrupt(
         && !schedule.is_behind()
         && clock::running() <= MAX_CARDS
         && settings.faults.bit_errors == 0
+        && !settings.faults.wear.is_on()
         && engine.only_capture() == Some(BufferType::SLICED_CAPTURE)
 }

@@ -48,7 +48,7 @@ pub(crate) struct CaptureNode {
 impl CaptureNode {
     pub(crate) fn new(card: Arc<Card>) -> Self {
         Self {
-            raw: RawFunction::new(card.clone(), BufferType::RAW_CAPTURE),
+            raw: RawFunction::new(card.clone(), Side::Capture),
             card,
         }
     }

@@ -53,7 +53,7 @@ pub(crate) struct OutputNode {
 impl OutputNode {
     pub(crate) fn new(card: Arc<Card>) -> Self {
         Self {
-            raw: RawFunction::new(card.clone(), BufferType::RAW_OUTPUT),
+            raw: RawFunction::new(card.clone(), Side::Output),
             card,
             has_played: false,
         }

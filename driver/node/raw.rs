@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The raw format. Each node has a geometry of its own.
+//! The raw format. Each side of the card has a geometry of its own.
 
 use crate::{
     board::{
+        analogue::Scratch,
         raw::{
             Converter,
             Geometry,
             Layout,
             Piece,
-            Samples,
             BLANK, //
         },
         Reception,
-        Settings, //
+        Settings,
+        Side, //
     },
     driver::card::{
         Card,
@@ -49,17 +50,21 @@ impl From<Layout> for RawFormat {
 /// The raw function of a node.
 pub(super) struct RawFunction {
     card: Arc<Card>,
-    buffer_type: BufferType,
-    geometry: Geometry,
+    side: Side,
 }
 
 impl RawFunction {
-    pub(super) fn new(card: Arc<Card>, buffer_type: BufferType) -> Self {
-        Self {
-            geometry: card.design().model.geometry,
-            card,
-            buffer_type,
-        }
+    pub(super) fn new(card: Arc<Card>, side: Side) -> Self {
+        Self { card, side }
+    }
+
+    fn geometry(&self) -> Geometry {
+        self.card.settings().geometries[self.side as usize]
+    }
+
+    fn set_geometry(&self, geometry: Geometry) {
+        self.card
+            .change_settings(|settings| settings.geometries[self.side as usize] = geometry);
     }
 
     fn layout_of(&self, geometry: Geometry) -> Layout {
@@ -67,7 +72,7 @@ impl RawFunction {
     }
 
     pub(super) fn layout(&self) -> Layout {
-        self.layout_of(self.geometry)
+        self.card.settings().layout(self.side)
     }
 
     /// Goes by the rate and the length of a line, where the request gives them. A request that
@@ -100,11 +105,15 @@ impl RawFunction {
     ) -> Result<RawFormat> {
         match request.map(|wanted| self.nearest(&wanted)) {
             Request::Try(geometry) => return Ok(self.layout_of(geometry).into()),
-            Request::Set(geometry) if geometry != self.geometry => {
-                if device.has_buffers_of(self.buffer_type) {
+            Request::Set(geometry) if geometry != self.geometry() => {
+                let buffer_type = match self.side {
+                    Side::Capture => BufferType::RAW_CAPTURE,
+                    Side::Output => BufferType::RAW_OUTPUT,
+                };
+                if device.has_buffers_of(buffer_type) {
                     return Err(EBUSY);
                 }
-                self.geometry = geometry;
+                self.set_geometry(geometry);
             }
             Request::Get | Request::Set(_) => {}
         }
@@ -116,7 +125,7 @@ impl RawFunction {
         let system = self.card.settings().system();
         Ok(RawRenderer {
             layout: self.layout(),
-            has_counter: self.geometry.has_counter(system, is_read),
+            has_counter: self.geometry().has_counter(system, is_read),
             scratch: KBox::init(pin_init::init_zeroed(), GFP_KERNEL)?,
         })
     }
@@ -124,7 +133,7 @@ impl RawFunction {
     pub(super) fn last_close(&mut self) {
         let model = self.card.design().model;
         if model.restores_geometry {
-            self.geometry = model.geometry;
+            self.set_geometry(model.geometry);
         }
     }
 }
@@ -133,7 +142,7 @@ impl RawFunction {
 pub(super) struct RawRenderer {
     layout: Layout,
     has_counter: bool,
-    scratch: KBox<Samples>,
+    scratch: KBox<Scratch>,
 }
 
 impl Renderer for RawRenderer {
@@ -143,7 +152,8 @@ impl Renderer for RawRenderer {
             Piece::Blank(count) => plane.repeat(BLANK, count),
         };
         let counter = self.has_counter.then_some(number as u32);
-        self.layout
-            .write_frame(&frame.signal, counter, &mut self.scratch, emit);
+        frame
+            .analogue
+            .write_frame(&self.layout, counter, &mut self.scratch, emit);
     }
 }

@@ -32,7 +32,9 @@ use crate::{
             Colorspace,
             Field,
             Fourcc,
+            Fraction,
             Request,
+            Source,
             VideoFormat, //
         },
         node::{
@@ -114,6 +116,8 @@ impl VideoNode {
         };
         let size = match (fourcc, system, wanted.size.width, wanted.size.height) {
             (Fourcc::YUYV, System::Lines625, 768, 576) => Size::SQUARE_625,
+            // GStreamer uses no size beyond what it gets when it asks for far too much.
+            (Fourcc::YUYV, System::Lines525, 720.., 486 | 577..) => Size::WHOLE_525,
             (.., width, height) => Size::nearest(system, width, height),
         };
         Choice {
@@ -188,6 +192,15 @@ impl Node for VideoNode {
             Request::Get | Request::Set(_) => {}
         }
         Ok(self.choice.into())
+    }
+
+    fn source(&self) -> Source {
+        let system = self.card.settings().system();
+        let (size, (height, width)) = (Size::full(system), Size::pixel_aspect(system));
+        Source {
+            size: format::Size::new(size.width(), size.height()),
+            pixel_aspect: Fraction::new(height, width),
+        }
     }
 
     /// Each picture is a group of its own, so every stop is at the end of one.

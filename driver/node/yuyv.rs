@@ -4,26 +4,21 @@
 
 use crate::{
     board::{
+        analogue::Scratch,
         picture::{
+            digitise,
             Canvas,
             Palette,
             Size,
             TestCard, //
         },
-        raw::{
-            Geometry,
-            Samples, //
-        },
+        raw::Geometry,
         source::Sender,
         Reception,
         Settings, //
     },
     driver::card::Renderer,
-    v4l2::buffers::Plane,
-    vbi_fmt::{
-        Line,
-        System, //
-    }, //
+    v4l2::buffers::Plane, //
 };
 use kernel::prelude::*;
 
@@ -31,7 +26,7 @@ use kernel::prelude::*;
 pub(super) struct YuyvRenderer {
     size: Size,
     canvas: KBox<Canvas>,
-    scratch: KBox<Samples>,
+    scratch: KBox<Scratch>,
 }
 
 impl YuyvRenderer {
@@ -52,18 +47,18 @@ impl Renderer for YuyvRenderer {
         frame: &Reception<'_>,
         plane: &mut Plane<'_>,
     ) {
-        // Only 576 lines begin with line 23, and scaling would blur it into the next.
-        let line_23 = (self.size.height() == Size::full(System::Lines625).height()).then(|| {
-            let layout = Geometry::Native.layout(settings.standard());
-            let samples = layout.line(&frame.signal, Line::WSS, &mut self.scratch);
-            samples.unwrap_or(&[])
-        });
+        let layout = Geometry::Native.layout(settings.standard());
+        for &line in self.size.data_lines() {
+            let samples = frame.analogue.line(&layout, line, &mut self.scratch);
+            let row = &mut self.canvas[..2 * self.size.width() as usize];
+            digitise(samples, self.size, row);
+            plane.append(row);
+        }
         let card = TestCard {
             size: self.size,
             palette: Palette::new(&settings.adjustments),
             name: settings.signal_on(settings.input).map(Sender::name),
             number: number as u32,
-            line_23,
         };
         card.draw(&mut self.canvas, |row, count| {
             (0..count).for_each(|_| plane.append(row))

@@ -114,7 +114,7 @@ fn test_signal(standard: Standard) -> impl Iterator<Item = Frame> {
             &[],
         );
         board
-            .receive(&settings, number)
+            .receive(&settings, number, None)
             .reception
             .unwrap()
             .sliced

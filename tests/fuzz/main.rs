@@ -6,6 +6,7 @@
 
 mod files;
 mod raw;
+mod slicer;
 mod tape;
 
 use std::sync::LazyLock;
@@ -31,6 +32,7 @@ static TARGET: LazyLock<Target> = LazyLock::new(|| {
         "validation" => Box::new(validation),
         "chip" => Box::new(chip),
         "files" => Box::new(files::any_format),
+        "slicer" => Box::new(slicer::any_samples),
         "tape" => Box::new(tape::lines),
         "waveform" => Box::new(raw::waveform),
         other => {
@@ -77,7 +79,7 @@ fn negotiation(data: &[u8]) {
     let unix_time = (u64::from(next()) << 18) | u64::from(next());
     let (mut board, number) = (Board::new(), next().into());
     board.send(&settings, Moment { number, unix_time }, &[]);
-    let frame = board.receive(&settings, number).reception.unwrap();
+    let frame = board.receive(&settings, number, None).reception.unwrap();
     assert_eq!(frame.sliced.lines(), frame.lines);
 }
 
@@ -98,7 +100,7 @@ fn validation(data: &[u8]) {
         unix_time: 0,
     };
     board.send(&settings, moment, bytes);
-    let wire = board.receive(&settings, 0).reception.unwrap().wire;
+    let wire = board.receive(&settings, 0, None).reception.unwrap().wire;
     match check_frame(bytes, &format) {
         Err(refusal) => assert!(!refusal.to_string().is_empty()),
         Ok(()) => {

@@ -33,6 +33,7 @@ mod test_signal;
 mod tool;
 mod tuner;
 mod viewing;
+mod wear;
 
 mod prelude {
     pub use libc::{EAGAIN, EBUSY, EFAULT, EINVAL, ENODEV, POLLERR, POLLIN, POLLOUT, POLLPRI};

@@ -44,6 +44,10 @@ fn s_fmt_grants_the_nearest_format_and_size() {
     node.ioctl(S_STD, NTSC).unwrap();
     let format = node.picture_format();
     assert_eq!((format.bytesperline, format.height), (1440, 480));
+    assert_eq!(set(b"MPEG", 720, 486), "MPEG 720x480");
+    assert_eq!(set(b"YUYV", 720, 486), "YUYV 720x486");
+    assert_eq!(set(b"YUYV", !0, !0), "YUYV 720x486");
+    assert_eq!(set(b"YUYV", 0, 0), "YUYV 720x480");
     node.request_buffers(VIDEO_CAPTURE, MEMORY_MMAP, 1).unwrap();
     assert_eq!(set(b"YUYV", 720, 576), "YUYV 720x480");
     assert_eq!(errno(node.set_picture(b"MPEG", 720, 480)), EBUSY);
@@ -107,6 +111,45 @@ fn libzvbi_reads_wss_from_the_top_row_of_a_full_picture() {
             let found = slicer.slice(&row.copied().collect::<Vec<_>>());
             assert_eq!([found[0].data[0], found[0].data[1] & 0x3f], [bits, 1]);
         }
+    }
+}
+
+#[test]
+fn libzvbi_reads_captions_from_the_top_rows_of_486() {
+    let rig = Rig::ntsc();
+    rig.set("Hold at Frame", 0);
+    rig.set("Pace", 1);
+    let (pictures, sliced) = (stream(&rig, 720, 486), rig.stream_sliced());
+    rig.set("Hold at Frame", -1);
+    let mut slicer = Slicer::new(&VbiFormat {
+        sampling_rate: 13_500_000,
+        offset: 122,
+        samples_per_line: 720,
+        start: [21, 284],
+        count: [1, 1],
+        ..RAW_525
+    });
+    for _ in 0..20 {
+        let picture = pictures.frame().bytes;
+        assert_eq!(picture.len(), 2 * 720 * 486);
+        let rows = Vec::from_iter(picture[1440..3 * 1440].iter().step_by(2).copied());
+        let packets = with_data(&sliced.frame().bytes);
+        assert_eq!(packets.len(), 2);
+        slicer.assert_finds(&rows, &packets);
+    }
+}
+
+#[test]
+fn cropcap_gives_the_aspect_of_bt_601_pixels() {
+    for (standard, height, aspect) in [("pal", 576, "54/59"), ("ntsc", 480, "11/10")] {
+        let rig = Rig::new("generic", standard);
+        let told = run(&format!(
+            "v4l2-ctl -d {} --get-cropcap",
+            rig.card.mpeg.display()
+        ))
+        .stdout;
+        assert_contains(&told, &format!("Width 720, Height {height}"));
+        assert_contains(&told, &format!("Pixel Aspect: {aspect}"));
     }
 }
 

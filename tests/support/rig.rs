@@ -242,6 +242,19 @@ impl Rig {
         self.sliced().get(control)
     }
 
+    /// Switches on every kind of wear, but so little that any slicer still gets all the data.
+    pub fn wear_slightly(&self) {
+        for (control, value) in [
+            ("Noise", 3),
+            ("Bandwidth (kHz)", 3000),
+            ("Signal Level (Percent)", 90),
+            ("Line Jitter (ns)", 200),
+            ("Echo (Percent)", 10),
+        ] {
+            self.set(control, value);
+        }
+    }
+
     /// Writes frames from another thread while `watch` runs.
     pub fn while_playing<T>(&self, frames: &[Vec<Packet>], watch: impl FnOnce() -> T) -> T {
         let output = self.output();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The emulated chip: registers in, ancillary data packets out.
+//! The emulated chip: registers and a signal in, ancillary data packets out.
 
 use super::{
     ancillary,
@@ -10,7 +10,13 @@ use super::{
     }, //
 };
 use crate::{
-    board::coding,
+    board::{
+        coding,
+        raw::{
+            slicer,
+            Converter, //
+        }, //
+    },
     vbi_fmt::{
         Frame,
         Line,
@@ -57,11 +63,16 @@ impl Chip {
         }
     }
 
+    /// Looks in the samples of a line for the one service that its register asks for.
+    pub fn slice(&self, line: Line, converter: &Converter, samples: &[u8], bits: &mut Frame) {
+        slicer::slice(converter, samples, line, self.wanted[line.index()], bits);
+    }
+
     /// Emits a packet for each line that carries the service that its register asks for.
     #[inline]
-    pub fn slice(&self, wire: &Frame, mut emit: impl FnMut(&[u8])) {
+    pub fn report(&self, bits: &Frame, mut emit: impl FnMut(&[u8])) {
         let offset = regs::line_offset(self.system);
-        for (line, service, payload) in wire.iter() {
+        for (line, service, payload) in bits.iter() {
             if self.wanted[line.index()] != Some(service) {
                 continue;
             }
@@ -72,7 +83,7 @@ impl Chip {
                 }
                 // The chip samples VPS at twice its bit rate, and leaves decoding to the driver.
                 Service::Vps => {
-                    let halves = coding::biphase_line(payload, &wire.vps_violations);
+                    let halves = coding::biphase_line(payload, &bits.vps_violations);
                     emit(&ancillary::build(line, offset, service, &halves))
                 }
                 _ => emit(&ancillary::build(line, offset, service, payload)),

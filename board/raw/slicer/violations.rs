@@ -24,7 +24,10 @@ pub(super) fn mend(probe: &Probe<'_>, lock: &Lock, bits: &mut [i16]) -> Option<V
         if eye.distance(*bit) < eye.height / 4 {
             let first_half = probe.level(lock.data + 2 * index as i64 * probe.element);
             *bit = (2 * (first_half - lock.eye.middle)) as i16;
-            violations[index / 8] |= 0x80 >> (index % 8);
+            // libzvbi ends its waveform half a bit early, which leaves a last zero with no pulse.
+            if index + 1 < 8 * SIZE || eye.is_one(*bit) {
+                violations[index / 8] |= 0x80 >> (index % 8);
+            }
         }
     }
     eye.is_clear(&mended).then(|| {

@@ -6,8 +6,9 @@ mod choice;
 mod geometry;
 mod slicer;
 pub mod tape;
+mod wear;
 
-pub use self::{choice::Choice, geometry::Geometry, slicer::slice};
+pub use self::{choice::Choice, geometry::Geometry, slicer::slice, wear::Wearing};
 
 /// The lowest and the highest of some samples.
 pub fn span(samples: &[u8]) -> (u8, u8) {

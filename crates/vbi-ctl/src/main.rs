@@ -7,6 +7,7 @@ mod commands;
 mod flags;
 mod interruption;
 mod report;
+mod wear_flags;
 
 use anyhow::Result;
 use clap::CommandFactory;

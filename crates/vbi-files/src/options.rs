@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use vbi_codec::{
     adapters::{Shift, Window},
     language::Language,
-    raw::Choice,
+    raw::{Choice, Wearing},
     teletext::carousel::Pace,
     time::{Rate, Time},
     Form, Holds, Info, Selection, Source, Timekeeping,
@@ -180,6 +180,8 @@ pub struct WriteOptions {
     pub exact: bool,
     /// How to sample raw frames.
     pub geometry: Option<Choice>,
+    /// How to spoil them.
+    pub wearing: Wearing,
 }
 
 impl WriteOptions {

@@ -53,12 +53,11 @@ fn the_loop_gives_the_samples_byte_for_byte_but_for_the_counter() {
 }
 
 #[test]
-fn the_other_geometry_gets_the_same_signal_and_no_chip_slices_it() {
-    let sent = &Lines::default()
-        .with_both(TELETEXT, 7..=22)
-        .random_frames(1)[0];
+fn the_other_geometry_gets_the_same_signal_and_the_chip_slices_it() {
+    let lines = Lines::default().with_both(TELETEXT, 7..=22);
+    let sent = &lines.random_frames(1)[0];
     for (from, to) in [(RAW_625, BTTV_625), (BTTV_625, RAW_625)] {
-        let rig = Rig::pal().with_lines(Lines::default().with_both(TELETEXT, 7..=22));
+        let rig = Rig::pal().with_lines(lines);
         let (rig, mut slicer) = (rig.looped(), Slicer::new(&from));
         rig.capture().set_raw_geometry(VBI_CAPTURE, from).unwrap();
         let raw = rig.stream_raw();
@@ -67,12 +66,13 @@ fn the_other_geometry_gets_the_same_signal_and_no_chip_slices_it() {
         let frame = frames.find(|it| !slicer.slice(it).is_empty()).unwrap();
 
         let (rig, writer, reader) = raw_loop("pal", from, to);
+        rig.sliced().set_lines(SLICED_VBI_CAPTURE, lines).unwrap();
         rig.set(VBI_FORMAT, 1);
         let (sliced, mpeg) = (rig.stream_sliced(), rig.stream_mpeg());
         Slicer::new(&to).assert_finds(&pass(&writer, &reader, &frame), sent);
-        assert_eq!(with_data(&sliced.frame().bytes), []);
+        assert_eq!(&with_data(&sliced.frame().bytes), sent);
         let embedded = parse_packs(&mpeg.frame().bytes).remove(2).payload;
-        assert_eq!(embedded, ivtv_payload(&[]));
+        assert_eq!(embedded, ivtv_payload(sent));
     }
 }
 

@@ -159,7 +159,7 @@ impl Recorder {
 }
 
 fn start_by_reading_nothing(node: &Node) {
-    assert_eq!(node.read(0).unwrap(), []);
+    assert!(node.read(0).unwrap().is_empty());
 }
 
 /// As older versions do.

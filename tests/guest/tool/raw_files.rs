@@ -75,7 +75,7 @@ fn noisy_frames_come_back_byte_for_byte_in_every_geometry_of_the_card() {
         scratch.write("x.vbi", &played);
         for play in ["vbi-ctl play x.vbi", "cat x.vbi | vbi-ctl play --fast -"] {
             let finished = run_in(&scratch, &format!("{play} -- vbi-ctl record y.vbi"));
-            assert_contains(&finished.stderr, &format!(": {}; only raw", sampler.0));
+            assert_contains(&finished.stderr, &format!(": {}\n", sampler.0));
             let recorded = read(&scratch, "y.vbi");
             assert_eq!(recorded.len(), (3 + 15) * sampler.frame_size());
             assert_same_samples(sampler, &recorded, &played);
@@ -133,7 +133,6 @@ fn a_raw_player_in_the_background_owns_the_output_and_leaves_it_sliced() {
         let line = format!("vbi-ctl {command}");
         refuse_in(&scratch, &line, "another program is playing");
     }
-    refuse("vbi-ctl show --timeout 1", "play --slice");
 
     run_in(&scratch, &format!("kill {player}"));
     wait_until("the card is as it was", || settings(&rig) == before);

@@ -50,7 +50,7 @@ fn the_emulated_chip_obeys_its_registers_and_emits_ancillary_packets() {
         Packet::new(TELETEXT, 1, 16, &[2; 42]),
     ];
     let mut emitted = Vec::new();
-    chip.slice(&to_frame(&wire), |packet| emitted.push(packet.to_vec()));
+    chip.report(&to_frame(&wire), |packet| emitted.push(packet.to_vec()));
 
     assert_eq!(emitted.len(), 2);
     assert_eq!(emitted[0][..8], [0, 0xff, 0xff, 0x91, 9, 7, 16 - 5, 0]);
@@ -83,7 +83,7 @@ fn each_standard_has_the_code_and_the_line_offset_of_the_real_chip() {
         chip.write(0x424 + 21 - first_line, 0x60);
         let wire = to_frame(&[Packet::new(CAPTION, 0, 21, &[0x80, 0x80])]);
         let mut lines = Vec::new();
-        chip.slice(&wire, |packet| lines.push(packet[6]));
+        chip.report(&wire, |packet| lines.push(packet[6]));
         assert_eq!(lines, [21 - offset], "{ids:#x}");
     }
 }
@@ -107,7 +107,7 @@ proptest! {
                 let mut expected = possible.random_frame(rng);
                 board.stop_output();
                 board.send(&settings, Moment { number: 0, unix_time: 0 }, &to_bytes(&expected));
-                let frame = board.receive(&settings, 0).reception.unwrap();
+                let frame = board.receive(&settings, 0, None).reception.unwrap();
                 prop_assert_eq!(frame.dropped_lines, 0);
                 expected.retain(|packet| format.to_array()[packet.field as usize][packet.line as usize] & packet.id as u16 != 0);
                 prop_assert_eq!(from_frame(frame.sliced), expected);

@@ -2,6 +2,7 @@
 
 //! Tests of the pure files.
 
+mod analogue;
 mod demod;
 mod faults;
 mod formats;

@@ -125,6 +125,8 @@ fn vps_keeps_its_biphase_violations() {
             );
             sent.vps_violations
                 .fill_with(|| random.u8(..) & random.u8(..) & random.u8(..));
+            // A last zero with no pulse is how libzvbi draws it, and so is no violation.
+            sent.vps_violations[12] &= 0xfe | sent.get(Line::VPS).unwrap().1[12];
             let samples = draw_from(converter, &sent, Line::VPS);
             slicer::slice(converter, &samples, Line::VPS, [Service::Vps], &mut found);
             assert_eq!(found, sent, "{converter:?}");

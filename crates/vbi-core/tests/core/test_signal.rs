@@ -25,7 +25,13 @@ fn broadcast_at(
     let frame = |number| {
         let unix_time = unix_time(number);
         board.send(&settings, Moment { number, unix_time }, &[]);
-        from_frame(board.receive(&settings, number).reception.unwrap().sliced)
+        from_frame(
+            board
+                .receive(&settings, number, None)
+                .reception
+                .unwrap()
+                .sliced,
+        )
     };
     (0..frames).map(frame).collect()
 }

@@ -6,6 +6,7 @@ use crate::{
     flags::ReadFlags,
     interruption::Interruption,
     report::{say, sum_up, warn, Metered},
+    wear_flags::WearFlags,
 };
 use anyhow::{ensure, Context, Result};
 use std::path::PathBuf;
@@ -73,6 +74,9 @@ pub struct Extract {
 
     #[command(flatten)]
     reading: ReadFlags,
+
+    #[command(flatten)]
+    wear: WearFlags,
 }
 
 pub fn extract(options: &Extract) -> Result<()> {
@@ -118,6 +122,7 @@ fn extract_file(
         language: reading.language,
         exact: reading.exact,
         geometry: reading.geometry.filter(|_| format.form == Form::Raw),
+        wearing: options.wear.for_form(format.form)?,
         ..WriteOptions::default()
     };
     for output in [&options.to].into_iter().chain(&writing.field2) {
@@ -153,6 +158,7 @@ fn extract_pages(
     reading: &ReadOptions,
     interruption: &Interruption,
 ) -> Result<()> {
+    options.wear.for_form(Form::Sliced)?;
     let demand = Demand {
         timekeeping: Some(Timekeeping::None),
         obeys: &[Flag::Language],

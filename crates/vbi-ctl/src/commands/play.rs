@@ -41,7 +41,7 @@ pub struct Play {
     #[arg(long)]
     fast: bool,
 
-    /// Slice a .vbi file and send its data, which every node gets, in place of its samples
+    /// Slice a .vbi file here, and send its data in place of its samples
     #[arg(long)]
     slice: bool,
 

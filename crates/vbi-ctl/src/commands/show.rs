@@ -247,7 +247,7 @@ fn watch_card(card: &Card, mut set: Television<'_>) -> Result<()> {
     }
     match set.conclude(system, &deadline.missed().unwrap_or(INTERRUPTED.into()))? {
         Some(lack) if !set.has_data && hidden.is_empty() && capture.node().input()? == LOOP => {
-            bail!("{lack}; if a .vbi file is playing, use `show --raw` or `play --slice`")
+            bail!("{lack}; if a worn .vbi file is playing, use `show --raw` or `play --slice`")
         }
         Some(lack) => bail!("{lack}{hidden}"),
         None => Ok(()),

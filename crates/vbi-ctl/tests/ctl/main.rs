@@ -11,6 +11,7 @@ mod page_files;
 mod page_votes;
 mod raw_files;
 mod raw_viewing;
+mod raw_wear;
 mod released;
 mod subtitle_files;
 mod tape;

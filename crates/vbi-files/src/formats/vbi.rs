@@ -18,7 +18,7 @@ use crate::{
 use anyhow::{bail, ensure, Context, Result};
 use std::io::BufRead;
 use vbi_codec::{
-    raw::{Choice, Geometry},
+    raw::{Choice, Geometry, Wearing},
     teletext::carousel::Pace,
     text::either,
     Content, Form, Holds, Info, Sink, Source, Summary, Timed, Warnings,
@@ -169,6 +169,7 @@ fn create(target: &Target<'_>) -> Result<Box<dyn Sink>> {
     out.lack = "every line is blank".into();
     Ok(Box::new(Writer {
         geometry,
+        wearing: target.options.wearing,
         sequence: 0,
         out,
     }))
@@ -176,15 +177,23 @@ fn create(target: &Target<'_>) -> Result<Box<dyn Sink>> {
 
 struct Writer {
     geometry: &'static Geometry,
+    wearing: Wearing,
     sequence: u32,
     out: Output,
 }
 
 impl Writer {
+    fn put(&mut self, samples: &[u8]) -> Result<()> {
+        let worn = self
+            .wearing
+            .apply(self.geometry, self.sequence.into(), samples);
+        self.sequence = self.sequence.wrapping_add(1);
+        self.out.put(&worn)
+    }
+
     fn put_counted(&mut self, mut samples: Vec<u8>) -> Result<()> {
         self.geometry.set_counter(&mut samples, self.sequence);
-        self.sequence = self.sequence.wrapping_add(1);
-        self.out.put(&samples)
+        self.put(&samples)
     }
 
     /// Writes what the card's capture node would deliver.
@@ -218,7 +227,7 @@ impl Sink for Writer {
             }
             // Slicing and drawing them would lose what they were kept for.
             Content::Raw(geometry, samples) => {
-                self.out.put(samples)?;
+                self.put(samples)?;
                 self.out.count(geometry.has_signal(samples).into())
             }
         }

@@ -43,9 +43,7 @@ impl Route {
             true => self.file.name.into(),
             false => format!("{}, resampled to {}", self.file.name, self.card.name),
         };
-        say(format_args!(
-            "{name}: {geometry}; only raw capture gets it, unless --slice is given"
-        ));
+        say(format_args!("{name}: {geometry}"));
         Ok(output)
     }
 }
