@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # For people. The kernel reads Kbuild instead.
 
-.PHONY: help demo run test test-debug clients soak stress fuzz bench trials docs picture rust-analyzer \
+.PHONY: help demo run test test-debug clients soak stress fuzz bench trials docs picture sweep rust-analyzer \
 	module install-tree patch dist deb
 
 help:
@@ -27,6 +27,7 @@ help:
 	@echo 'dist                     write a source tarball, which DKMS can build'
 	@echo 'docs                     build the manual and the API documentation'
 	@echo 'picture                  redraw the picture in the README'
+	@echo 'sweep                    compare the slicer with libzvbi on worn lines, and redraw the plot'
 	@echo 'rust-analyzer            write rust-project.json for the driver'
 	@echo
 	@echo 'KERNEL_SOURCE=tree|tarball replaces the kernel. VBI_CACHE=dir moves the cache.'
@@ -71,6 +72,10 @@ patch:
 
 docs:
 	@scripts/env/with-kernel --root packaging scripts/package/docs
+
+sweep:
+	@scripts/env/enter cargo run --quiet --release --locked --package vbi-core --example sweep \
+		Documentation/slicer.svg
 
 deb dist picture rust-analyzer:
 	@scripts/package/$@

@@ -29,8 +29,9 @@ fn widest_sliced() -> (Rig, Stream) {
 }
 
 /// The longest interrupt while each of `count` cards streams, and has a reader to wake.
-fn longest_interrupt(count: usize) -> f64 {
+fn longest_interrupt(count: usize, prepare: fn(&Rig)) -> f64 {
     let cards: Vec<_> = (0..count).map(|_| widest_sliced()).collect();
+    cards.iter().for_each(|(rig, _)| prepare(rig));
     thread::scope(|scope| {
         for (_, stream) in &cards {
             stream.node.ioctl(STREAMON, stream.kind).unwrap();
@@ -75,8 +76,13 @@ pub fn measure(report: &mut Report) {
     fs::write("/sys/kernel/debug/sched/fair_server/cpu0/runtime", "0").unwrap();
 
     report.row("Interrupts off: sliced", MOST_FOR_A_CARD, || {
-        longest_interrupt(1)
+        longest_interrupt(1, |_| ())
     });
+    report.row(
+        "Interrupts off: sliced, with all wear",
+        MOST_FOR_A_CARD,
+        || longest_interrupt(1, Rig::wear_slightly),
+    );
     for (name, capture_type, bit_errors) in [
         ("Interrupts off: all four nodes", VBI_CAPTURE, 0),
         ("Interrupts off: with 50 % bit errors", VBI_CAPTURE, 500_000),
@@ -93,6 +99,8 @@ pub fn measure(report: &mut Report) {
     // Six is the most that make their frames in the interrupt.
     for count in [6, 7, 64] {
         let name = format!("Longest interrupt: {count} cards");
-        report.row(&name, MOST_FOR_AN_INTERRUPT, || longest_interrupt(count));
+        report.row(&name, MOST_FOR_AN_INTERRUPT, || {
+            longest_interrupt(count, |_| ())
+        });
     }
 }

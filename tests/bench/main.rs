@@ -8,6 +8,7 @@ mod card;
 mod files;
 mod interrupts;
 mod meter;
+mod slicing;
 
 use std::{env, process::ExitCode};
 

@@ -5,6 +5,7 @@
 //! `make clients` runs them all, and `make test-debug` those of `ffmpeg` and `xawtv`.
 
 mod ffmpeg;
+mod gstreamer;
 mod guest;
 mod libzvbi;
 mod mplayer;

@@ -11,6 +11,8 @@ use vbi_sys::zvbi::*;
 pub struct RawDecoder(Box<vbi_raw_decoder>);
 
 impl RawDecoder {
+    const PADDING: usize = 64;
+
     /// At libzvbi's strictest.
     pub fn new(format: &VbiFormat, scanning: u32, services: u32) -> Self {
         Self::with_strictness(format, scanning, services, 2)
@@ -43,10 +45,21 @@ impl RawDecoder {
     }
 
     pub fn slice(&mut self, raw: &[u8]) -> Vec<vbi_sliced> {
+        self.slice_padded(&mut Self::pad(raw))
+    }
+
+    /// The slicer reads a few samples past the last line.
+    pub fn pad(raw: &[u8]) -> Vec<u8> {
+        [raw, &[0; Self::PADDING]].concat()
+    }
+
+    /// Slices what [`Self::pad`] gave, with no copy.
+    pub fn slice_padded(&mut self, padded: &mut [u8]) -> Vec<vbi_sliced> {
         let lines = (self.0.count[0] + self.0.count[1]) as usize;
-        assert_eq!(raw.len(), lines * self.0.bytes_per_line as usize);
-        // The slicer reads a few samples past the last line.
-        let mut padded = [raw, &[0; 64]].concat();
+        assert_eq!(
+            padded.len(),
+            lines * self.0.bytes_per_line as usize + Self::PADDING
+        );
         let mut sliced = vec![vbi_sliced::default(); lines];
         // SAFETY: There is a whole frame to read, and room for a result from every line.
         let found =

@@ -4,7 +4,7 @@
 
 use super::{Curve, Step, AXES};
 use plotters::prelude::*;
-use std::error::Error;
+use std::{error::Error, fs};
 use vbi_core::vbi_fmt::Service;
 
 /// The name, the colour and the count of each line in a chart.
@@ -25,7 +25,13 @@ const TRACES: [Trace; 4] = [
 ];
 
 pub fn draw(path: &str, curves: &[Curve], lines: u32) -> Result<(), Box<dyn Error>> {
-    let page = SVGBackend::new(path, (1250, 840)).into_drawing_area();
+    let mut text = String::from("<!-- SPDX-License-Identifier: GPL-2.0 -->\n");
+    draw_grid(&mut text, curves, lines)?;
+    Ok(fs::write(path, text)?)
+}
+
+fn draw_grid(text: &mut String, curves: &[Curve], lines: u32) -> Result<(), Box<dyn Error>> {
+    let page = SVGBackend::with_string(text, (1250, 840)).into_drawing_area();
     page.fill(&WHITE)?;
     let (key, grid) = page.split_vertically(36);
     for ((name, colour, _), x) in TRACES.into_iter().rev().zip((300..).step_by(180)) {
