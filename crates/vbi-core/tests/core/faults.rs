@@ -25,7 +25,8 @@ fn bit_errors_come_at_the_rate_that_is_set() {
             let mut wire = to_frame(&silence);
             let counted = faults.add_noise(number, &mut wire);
             let bytes = payloads(&from_frame(&wire), TELETEXT);
-            assert_eq!(counted, bytes.iter().map(|byte| byte.count_ones()).sum());
+            let set: u32 = bytes.iter().map(|byte| byte.count_ones()).sum();
+            assert_eq!(counted, set);
             counted
         });
         let errors = errors.sum();
