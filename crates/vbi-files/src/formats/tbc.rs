@@ -105,7 +105,7 @@ impl Reader {
             .read_to_end(&mut top)?;
         let size = top.len() as u64 + io::copy(&mut field, &mut io::sink())?;
         if field.limit() != 0 {
-            let place = format_args!("field {}", self.fields);
+            let place = format!("field {}", self.fields);
             warnings.add_many("the last field is cut short; bytes ignored", size, place);
             return Ok(None);
         }
