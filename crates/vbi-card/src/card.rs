@@ -13,11 +13,6 @@ use std::{
 
 const DRIVER: &str = "rust_vbi_sliced";
 
-/// The inputs.
-pub const TEST_SIGNAL: u32 = 0;
-pub const LOOP: u32 = 1;
-pub const TUNER: u32 = 2;
-
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Card {
     pub name: String,

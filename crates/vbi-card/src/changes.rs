@@ -6,6 +6,7 @@ use crate::{
     card::Card,
     controls::ControlInfo,
     frequency::Frequency,
+    input::Input,
     node::Node,
     v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE, VBI_OUTPUT},
     video::VideoFormat,
@@ -82,8 +83,8 @@ impl Changes {
         Ok(())
     }
 
-    pub fn set_input(&mut self, input: u32) -> Result<()> {
-        let before = self.node.input()?;
+    pub fn set_input(&mut self, input: Input) -> Result<()> {
+        let (before, input) = (self.node.input()?, self.node.index_of(input)?);
         if before != input {
             self.node.set_input(input)?;
             self.lasting.push(Before::Input(before));

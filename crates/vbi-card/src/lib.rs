@@ -28,6 +28,7 @@ mod card;
 mod changes;
 mod controls;
 mod frequency;
+mod input;
 mod node;
 mod raw;
 mod reserve;
@@ -39,10 +40,11 @@ mod video;
 
 pub use self::{
     capture::{Capture, Tally},
-    card::{Card, LOOP, TEST_SIGNAL, TUNER},
+    card::Card,
     changes::Changes,
     controls::{ControlInfo, Controls},
     frequency::Frequency,
+    input::Input,
     node::Node,
     services::describe,
     stream::{Captured, Stream},

@@ -20,7 +20,7 @@ use anyhow::{ensure, Context, Result};
 use std::{ffi::OsString, path::PathBuf, process::ExitCode};
 use vbi_card::{
     v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_OUTPUT},
-    Card, Changes, Controls, Node, LOOP, TEST_SIGNAL,
+    Card, Changes, Controls, Input, Node,
 };
 use vbi_codec::{teletext::carousel::Pace, Form, Stop};
 use vbi_core::vbi_fmt::{Offer, Service, ServiceLines, System};
@@ -173,7 +173,11 @@ fn broadcast(
     let player = Player {
         settings: Changes::to(card)?,
         transmitter,
-        input: if file.is_some() { LOOP } else { TEST_SIGNAL },
+        input: if file.is_some() {
+            Input::Loop
+        } else {
+            Input::TestSignal
+        },
         feed: Feed::new(file, options),
         changes: &mut changes,
         controls: &controls,

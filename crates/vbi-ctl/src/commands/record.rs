@@ -14,7 +14,7 @@ use crate::{
 use anyhow::{Error, Result};
 use indicatif::ProgressBar;
 use std::{path::PathBuf, time::Duration};
-use vbi_card::{Capture, Card, Changes, Controls, Tally, LOOP, TEST_SIGNAL, TUNER};
+use vbi_card::{Capture, Card, Changes, Controls, Input, Tally};
 use vbi_codec::{pump, Info, Source, Timed, Warnings};
 use vbi_files::{formats, Target};
 
@@ -30,22 +30,31 @@ pub struct Record {
 
     /// Select this input first [default: the present one]
     #[arg(long, ignore_case = true)]
-    input: Option<Input>,
+    input: Option<InputName>,
 
     #[command(flatten)]
     writing: WriteFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-#[repr(u32)]
-enum Input {
+enum InputName {
     /// The card's test signal
-    Test = TEST_SIGNAL,
+    Test,
     /// The card's output
-    Loop = LOOP,
+    Loop,
     /// The station that the card is tuned to
     #[value(aliases = ["television", "tv"])]
-    Tuner = TUNER,
+    Tuner,
+}
+
+impl From<InputName> for Input {
+    fn from(name: InputName) -> Self {
+        match name {
+            InputName::Test => Self::TestSignal,
+            InputName::Loop => Self::Loop,
+            InputName::Tuner => Self::Tuner,
+        }
+    }
 }
 
 pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Result<()> {
@@ -72,7 +81,7 @@ pub fn record(find_card: impl FnOnce() -> Result<Card>, options: &Record) -> Res
     let stream = tap.reserve(&mut changes)?;
     // Last, since another recorder would feel it even if it were taken back.
     if let Some(input) = options.input {
-        changes.set_input(input as u32)?;
+        changes.set_input(input.into())?;
     }
     let mut watch = Watch::new(&name, &controls)?;
     let mut take = Take {

@@ -10,7 +10,7 @@ use std::{
     time::Duration,
 };
 use vbi_card::{
-    v4l2::SLICED_VBI_CAPTURE, Capture, Card, Changes, Controls, Frequency, Node, TUNER,
+    v4l2::SLICED_VBI_CAPTURE, Capture, Card, Changes, Controls, Frequency, Input, Node,
 };
 use vbi_codec::{pump, viewer::Station, Sink, Stop, Warnings};
 use vbi_core::{
@@ -73,7 +73,7 @@ pub fn scan(card: &Card, options: &Scan) -> Result<()> {
 fn sweep(card: &Card, node: &Node, system: System, stop: &Stop) -> Result<Vec<Found>> {
     let mut changes = Changes::to(card)?;
     changes.set_services(SLICED_VBI_CAPTURE, &ServiceLines::usual(system))?;
-    changes.set_input(TUNER)?;
+    changes.set_input(Input::Tuner)?;
 
     let band = node.reception()?.band;
     let mut found: Vec<Found> = Vec::new();

@@ -24,7 +24,7 @@ use std::{
     path::{Path, PathBuf},
     time::Duration,
 };
-use vbi_card::{v4l2, Capture, Card, Node, LOOP};
+use vbi_card::{v4l2, Capture, Card, Input, Node};
 use vbi_codec::{
     adapters::Sample, language::Languages, pump, raw::Choice, teletext::carousel::Pace,
     viewer::Patience, Form, Selection, Sink, Source, Stop, Warnings,
@@ -246,7 +246,9 @@ fn watch_card(card: &Card, mut set: Television<'_>) -> Result<()> {
         pump(&mut capture, &mut awaited, &mut Warnings::default())?;
     }
     match set.conclude(system, &deadline.missed().unwrap_or(INTERRUPTED.into()))? {
-        Some(lack) if !set.has_data && hidden.is_empty() && capture.node().input()? == LOOP => {
+        Some(lack)
+            if !set.has_data && hidden.is_empty() && capture.node().is_on(Input::Loop)? =>
+        {
             bail!("{lack}; if a worn .vbi file is playing, use `show --raw` or `play --slice`")
         }
         Some(lack) => bail!("{lack}{hidden}"),

@@ -4,7 +4,7 @@
 
 use anyhow::{ensure, Result};
 use std::io::{self, Write};
-use vbi_card::{Card, Changes, Frequency, Node, TUNER};
+use vbi_card::{Card, Changes, Frequency, Input, Node};
 
 #[derive(clap::Args)]
 pub struct Tune {
@@ -24,7 +24,7 @@ pub fn tune(card: &Card, &Tune { frequency }: &Tune) -> Result<()> {
 
     let mut changes = Changes::to(card)?;
     changes.tune(frequency)?;
-    changes.set_input(TUNER)?;
+    changes.set_input(Input::Tuner)?;
     let tuned = frequency.describe(node.standard()?.system());
     let signal = match node.reception()?.has_signal {
         true => "signal",

@@ -22,7 +22,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use vbi_card::{Changes, Controls};
+use vbi_card::{Changes, Controls, Input};
 use vbi_codec::Stop;
 use vbi_files::is_standard_stream;
 
@@ -40,7 +40,7 @@ pub struct Player<'a> {
     pub settings: Changes,
     pub transmitter: Transmitter<'a>,
     pub feed: Feed,
-    pub input: u32,
+    pub input: Input,
     pub changes: &'a mut Changes,
     pub controls: &'a Controls,
     pub schedule: Schedule<'a>,

@@ -4,7 +4,7 @@
 
 use crate::report::warn;
 use anyhow::{Context, Result};
-use vbi_card::{v4l2, Controls, TUNER};
+use vbi_card::{v4l2, Controls, Input};
 
 /// What makes a recording differ from the signal that was meant.
 pub struct Watch<'a> {
@@ -43,9 +43,9 @@ impl<'a> Watch<'a> {
         let index = node.input()?;
         let input = node.inputs().nth(index as usize);
         let name = v4l2::text(&input.context("the input has no name")?.name);
-        Ok(match index {
-            TUNER => format!("{name} at {}", node.frequency()?),
-            _ => name,
+        Ok(match node.is_on(Input::Tuner)? {
+            true => format!("{name} at {}", node.frequency()?),
+            false => name,
         })
     }
 
