@@ -2,48 +2,86 @@
 
 //! The wire as a converter samples it: the signal, and then the wear.
 //!
-//! No frame of samples is stored. Wear follows from the seed, the frame and the line, so all who
-//! ask for a line in one layout get the same samples.
+//! While wear is on, the frame is worn once, in the layout of raw capture. So the chip and that
+//! node get the same samples. A line in another layout is worn when it is asked for.
 
 use super::{
     faults::Faults,
     raw::{
         wear::Place,
         Layout,
-        Piece,
+        Played,
         Samples,
         Signal, //
     }, //
 };
 use crate::vbi_fmt::{
     Field,
-    Line, //
+    Line,
+    LineSet, //
 };
 
 /// Room for a line before its wear, and after.
 pub type Scratch = [Samples; 2];
 
+/// The size of the largest raw frame.
+pub const MAX_FRAME_SIZE: usize = 65_536;
+
 /// One frame on the wire.
 #[derive(Clone, Copy)]
 pub struct Analogue<'a> {
-    pub(super) signal: Signal<'a>,
-    pub(super) faults: &'a Faults,
+    signal: Signal<'a>,
+    faults: &'a Faults,
     /// The frame's number.
-    pub(super) number: u64,
+    number: u64,
+    /// What wear has made of the signal, if any is on.
+    worn: Option<Played<'a>>,
 }
 
 impl<'a> Analogue<'a> {
+    /// Frame `number` before any wear.
+    #[inline]
+    pub(super) fn new(signal: Signal<'a>, faults: &'a Faults, number: u64) -> Self {
+        Self {
+            signal,
+            faults,
+            number,
+            worn: None,
+        }
+    }
+
+    /// Samples the whole frame into `room`, with its wear.
+    #[inline(never)]
+    pub(super) fn wear(&mut self, layout: &'a Layout, scratch: &mut Samples, room: &'a mut [u8]) {
+        let converter = &layout.converter;
+        let mut rest = &mut *room;
+        for (field, count) in Field::BOTH.into_iter().zip(layout.window.count) {
+            for row in 0..count {
+                let (bytes, later) = rest.split_at_mut(converter.bytes_per_line);
+                let (samples, padding) = bytes.split_at_mut(converter.samples);
+                self.wear_row(layout, field, row, scratch, samples);
+                padding.fill(0);
+                rest = later;
+            }
+        }
+        self.worn = Some(Played {
+            layout,
+            bytes: room,
+            open: LineSet::ALL,
+        });
+    }
+
     /// Whether the bits that were sent are all that a demodulator could find.
     #[inline]
     pub(super) fn is_bits(&self) -> bool {
-        matches!(self.signal, Signal::Data(_)) && !self.faults.wear.is_on()
+        matches!(self.latest(), Signal::Data(_))
     }
 
-    /// The layout that the signal came in, if its samples are still the same.
-    pub(super) fn own_layout(&self) -> Option<&'a Layout> {
-        match self.signal {
-            Signal::Played(played) if !self.faults.wear.is_on() => Some(played.layout),
-            _ => None,
+    /// The layout that the frame has been sampled in, if any.
+    pub(super) fn layout(&self) -> Option<&'a Layout> {
+        match self.latest() {
+            Signal::Played(played) => Some(played.layout),
+            Signal::Data(_) => None,
         }
     }
 
@@ -53,68 +91,40 @@ impl<'a> Analogue<'a> {
             return &[];
         }
         let (field, row) = (line.field(), layout.window.row_in_field(line) as u32);
-        if !self.faults.wear.is_on() {
-            let samples = layout.row(&self.signal, field, row, &mut scratch[0]);
-            return samples.unwrap_or(&[]);
+        let [clean, worn] = scratch;
+        if self
+            .worn
+            .is_some_and(|it| it.layout.converter != layout.converter)
+        {
+            let worn = &mut worn[..layout.converter.samples];
+            self.wear_row(layout, field, row, clean, worn);
+            return worn;
         }
-        &self.worn_row(layout, field, row, scratch)[..layout.converter.samples]
+        layout.row(&self.latest(), field, row, clean).unwrap_or(&[])
     }
 
-    /// Emits a frame. A `counter` takes the place of its last bytes, which come after any data.
+    /// The signal after any wear.
     #[inline]
-    pub fn write_frame(
-        &self,
-        layout: &Layout,
-        counter: Option<u32>,
-        scratch: &mut Scratch,
-        emit: impl FnMut(Piece<'_>),
-    ) {
-        if self.faults.wear.is_on() {
-            self.write_worn_frame(layout, counter, scratch, emit);
-        } else {
-            layout.write_frame(&self.signal, counter, &mut scratch[0], emit);
-        }
+    pub fn latest(&self) -> Signal<'a> {
+        self.worn.map_or(self.signal, Signal::Played)
     }
 
-    #[inline(never)]
-    fn write_worn_frame(
-        &self,
-        layout: &Layout,
-        counter: Option<u32>,
-        scratch: &mut Scratch,
-        mut emit: impl FnMut(Piece<'_>),
-    ) {
-        for (field, count) in Field::BOTH.into_iter().zip(layout.window.count) {
-            for row in 0..count {
-                let bytes = self.worn_row(layout, field, row, scratch);
-                let counter = counter.filter(|_| field == Field::Second && row + 1 == count);
-                if let (Some(counter), Some(end)) = (counter, bytes.last_chunk_mut()) {
-                    *end = counter.to_ne_bytes();
-                }
-                emit(Piece::Samples(bytes));
-            }
-        }
-    }
-
-    /// One of a field's rows, with its padding.
-    fn worn_row<'s>(
+    fn wear_row(
         &self,
         layout: &Layout,
         field: Field,
         row: u32,
-        [clean, worn]: &'s mut Scratch,
-    ) -> &'s mut [u8] {
+        scratch: &mut Samples,
+        worn: &mut [u8],
+    ) {
         let place = Place {
             seed: self.faults.seed,
             frame: self.number,
             line: layout.window.start[field as usize] + row,
         };
-        let clean = layout.row(&self.signal, field, row, clean).unwrap_or(&[]);
-        let (converter, wear) = (&layout.converter, &self.faults.wear);
-        let bytes = &mut worn[..converter.bytes_per_line];
-        let (samples, padding) = bytes.split_at_mut(converter.samples);
-        wear.spoil(place, converter, clean, samples);
-        padding.fill(0);
-        bytes
+        let clean = layout.row(&self.signal, field, row, scratch).unwrap_or(&[]);
+        self.faults
+            .wear
+            .spoil(place, &layout.converter, clean, worn);
     }
 }

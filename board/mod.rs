@@ -103,6 +103,7 @@ pub struct Board {
     sources: Sources,
     wire: Frame,
     scratch: Scratch,
+    worn_layout: Option<Layout>,
     /// What the chip made of the samples, before it judged that.
     bits: Frame,
     demodulators: Demodulators,
@@ -116,6 +117,7 @@ impl Board {
             sources: Sources::new(),
             wire: Frame::new(),
             scratch: [[0; size_of::<Samples>()]; 2],
+            worn_layout: None,
             bits: Frame::new(),
             demodulators: Demodulators::new(),
             sliced: Frame::new(),
@@ -149,13 +151,15 @@ impl Board {
 
     /// The second half of frame `number`: the faults strike it, and the chip slices it.
     ///
-    /// `raw_output` is the frame of the card's output, if that is raw.
+    /// `raw_output` is the frame of the card's output, if that is raw. While wear is on, `room`
+    /// must have [`analogue::MAX_FRAME_SIZE`] bytes. They are lent, to keep the board small.
     #[inline]
     pub fn receive<'a>(
         &'a mut self,
         settings: &'a Settings,
         number: u64,
         raw_output: Option<(&'a Layout, &'a [u8])>,
+        room: &'a mut [u8],
     ) -> Outcome<'a> {
         let faults = &settings.faults;
         let open = faults.open_lines(number);
@@ -170,18 +174,17 @@ impl Board {
             }
             _ => Signal::Data(&self.wire),
         };
-        let analogue = Analogue {
-            signal,
-            faults,
-            number,
-        };
-
         let reception = (!faults.drops(number)).then(|| {
+            let mut analogue = Analogue::new(signal, faults, number);
+            if faults.wear.is_on() {
+                let layout = self.worn_layout.insert(settings.layout(Side::Capture));
+                analogue.wear(layout, &mut self.scratch[0], room);
+            }
             let chip = self.demodulators.programmed(settings.program());
             let bits = if analogue.is_bits() {
                 &self.wire
             } else {
-                slice(chip, analogue, settings, &mut self.scratch, &mut self.bits);
+                slice(chip, &analogue, settings, &mut self.scratch, &mut self.bits);
                 &self.bits
             };
             self.sliced.clear();
@@ -215,23 +218,18 @@ impl Board {
 #[inline(never)]
 fn slice(
     chip: &dyn Demodulator,
-    analogue: Analogue<'_>,
+    analogue: &Analogue<'_>,
     settings: &Settings,
     scratch: &mut Scratch,
     bits: &mut Frame,
 ) {
-    let captured = settings.layout(Side::Capture);
-    let usual = analogue.own_layout().unwrap_or(&captured);
     // It has every line, such as that of WSS, which bttv's window lacks.
     let widest = &Geometry::Native.layout(settings.standard());
 
     bits.clear();
     for line in settings.captured().lines().iter() {
-        let layout = if usual.window.holds(line) {
-            usual
-        } else {
-            widest
-        };
+        let layout = analogue.layout().filter(|it| it.window.holds(line));
+        let layout = layout.unwrap_or(widest);
         let samples = analogue.line(layout, line, scratch);
         chip.slice(line, &layout.converter, samples, bits);
     }

@@ -115,23 +115,13 @@ impl Wear {
             .unwrap_or(0);
         let bias =
             (i64::from(BLANK) * ONE + ONE / 2) * low_pass.gain - i64::from(BLANK) * WEIGHTS * gain;
-        let inputs = |first: i32| {
-            let [direct, echo] = [paths[0].sums(clean, first), paths[1].sums(clean, first)];
-            let sums = [
-                direct[0].wrapping_add(echo[0]),
-                direct[1].wrapping_add(echo[1]),
-            ];
-            move |index: usize| {
-                let sum = (sums[index % 2] >> (index / 2 * 16)) as u16;
-                gain.wrapping_mul(sum.into()).wrapping_add(bias)
-            }
-        };
-        low_pass.settle(inputs(0)(0));
+        let input = |sum: u16| gain.wrapping_mul(sum.into()).wrapping_add(bias);
+        low_pass.settle(input(Path::mix(&paths, clean, 0)(0)));
 
         for (chunk, octets) in worn.chunks_mut(8).zip(0..i32::MAX / 8) {
-            let (input, noise) = (inputs(8 * octets), noise.next());
+            let (sums, noise) = (Path::mix(&paths, clean, 8 * octets), noise.next());
             let mut spoil = |index: usize| {
-                let level = low_pass.next(input(index)).wrapping_add(noise(index)) >> POINT;
+                let level = low_pass.next(input(sums(index))).wrapping_add(noise(index)) >> POINT;
                 u8::try_from(level).unwrap_or_else(|_| clip(level))
             };
             match chunk {
@@ -188,6 +178,17 @@ impl Path {
             lag: (delay >> POINT) as i32 + 1,
             weights: [earlier as u64, (weight - earlier) as u64],
         }
+    }
+
+    /// What both paths add up to in each of the eight samples from `first` on.
+    #[inline(always)]
+    fn mix([direct, echo]: &[Self; 2], clean: &[u8], first: i32) -> impl Fn(usize) -> u16 {
+        let (direct, echo) = (direct.sums(clean, first), echo.sums(clean, first));
+        let sums = [
+            direct[0].wrapping_add(echo[0]),
+            direct[1].wrapping_add(echo[1]),
+        ];
+        move |index| (sums[index % 2] >> (index / 2 * 16)) as u16
     }
 
     /// Its part in the even and in the odd ones of the eight samples from `first` on.

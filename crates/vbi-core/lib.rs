@@ -13,7 +13,7 @@
 //!
 //! let (settings, mut board) = (Settings::new(Chip::Cx25840, Standard::PAL), Board::new());
 //! board.send(&settings, Moment { number: 0, unix_time: 0 }, &[]);
-//! let frame = board.receive(&settings, 0, None).reception.unwrap().sliced;
+//! let frame = board.receive(&settings, 0, None, &mut []).reception.unwrap().sliced;
 //! assert!(matches!(frame.get(Line::VPS), Some((Service::Vps, _))));
 //! ```
 

@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     board::{
+        analogue,
         Board,
         Moment,
         Reception,
@@ -70,6 +71,8 @@ struct Receiver {
 /// A board with the nodes that stream. Each run has a new one, so all runs are the same.
 pub(super) struct Engine {
     board: Board,
+    /// For a frame of worn samples.
+    room: KVVec<u8>,
     wall_clock: WallClock,
     transmitter: Option<Transmitter>,
     receivers: [Option<Receiver>; 3],
@@ -78,16 +81,19 @@ pub(super) struct Engine {
 impl Engine {
     pub(super) fn new() -> Result<KBox<Self>> {
         // A constant is copied straight into the box, where a value would pass over the stack.
-        Ok(KBox::new_uninit(GFP_KERNEL)?.write(
+        let mut engine = KBox::new_uninit(GFP_KERNEL)?.write(
             const {
                 Self {
                     board: Board::new(),
+                    room: KVVec::new(),
                     wall_clock: WallClock::new(),
                     transmitter: None,
                     receivers: [None, None, None],
                 }
             },
-        ))
+        );
+        engine.room = KVVec::from_elem(0, analogue::MAX_FRAME_SIZE, GFP_KERNEL)?;
+        Ok(engine)
     }
 
     /// Also programs the demodulator for `settings`, so that the node's first frame need not.
@@ -173,7 +179,9 @@ impl Engine {
         self.send(settings, due, counters);
 
         let raw_output = self.transmitter.as_ref().and_then(Transmitter::raw);
-        let outcome = self.board.receive(settings, due.number, raw_output);
+        let outcome = self
+            .board
+            .receive(settings, due.number, raw_output, &mut self.room);
         counters.add(Counter::SpoiltBits, outcome.spoilt_bits);
         counters.add(Counter::SpoiltFrames, outcome.is_spoilt.into());
         if let Some(frame) = &outcome.reception {

@@ -4,12 +4,12 @@
 
 use crate::{
     board::{
-        analogue::Scratch,
         raw::{
             Converter,
             Geometry,
             Layout,
             Piece,
+            Samples,
             BLANK, //
         },
         Reception,
@@ -142,7 +142,7 @@ impl RawFunction {
 pub(super) struct RawRenderer {
     layout: Layout,
     has_counter: bool,
-    scratch: KBox<Scratch>,
+    scratch: KBox<Samples>,
 }
 
 impl Renderer for RawRenderer {
@@ -152,8 +152,7 @@ impl Renderer for RawRenderer {
             Piece::Blank(count) => plane.repeat(BLANK, count),
         };
         let counter = self.has_counter.then_some(number as u32);
-        frame
-            .analogue
-            .write_frame(&self.layout, counter, &mut self.scratch, emit);
+        self.layout
+            .write_frame(&frame.analogue.latest(), counter, &mut self.scratch, emit);
     }
 }

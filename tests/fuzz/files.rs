@@ -114,7 +114,7 @@ fn test_signal(standard: Standard) -> impl Iterator<Item = Frame> {
             &[],
         );
         board
-            .receive(&settings, number, None)
+            .receive(&settings, number, None, &mut [])
             .reception
             .unwrap()
             .sliced

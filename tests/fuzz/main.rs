@@ -79,7 +79,10 @@ fn negotiation(data: &[u8]) {
     let unix_time = (u64::from(next()) << 18) | u64::from(next());
     let (mut board, number) = (Board::new(), next().into());
     board.send(&settings, Moment { number, unix_time }, &[]);
-    let frame = board.receive(&settings, number, None).reception.unwrap();
+    let frame = board
+        .receive(&settings, number, None, &mut [])
+        .reception
+        .unwrap();
     assert_eq!(frame.sliced.lines(), frame.lines);
 }
 
@@ -100,7 +103,11 @@ fn validation(data: &[u8]) {
         unix_time: 0,
     };
     board.send(&settings, moment, bytes);
-    let wire = board.receive(&settings, 0, None).reception.unwrap().wire;
+    let wire = board
+        .receive(&settings, 0, None, &mut [])
+        .reception
+        .unwrap()
+        .wire;
     match check_frame(bytes, &format) {
         Err(refusal) => assert!(!refusal.to_string().is_empty()),
         Ok(()) => {

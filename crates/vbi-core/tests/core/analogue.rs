@@ -4,6 +4,7 @@
 
 use vbi_core::{
     board::{
+        analogue::MAX_FRAME_SIZE,
         demod::Chip,
         raw::{slicer, wear::Wear, Geometry, Piece, Samples, BLANK},
         Board, Input, Moment, Reception, Settings, Side,
@@ -12,20 +13,30 @@ use vbi_core::{
 };
 use vbi_testing::{captures::Sampler, packets::*};
 
-fn receive<'a>(board: &'a mut Board, settings: &'a Settings, number: u64) -> Reception<'a> {
-    let moment = Moment {
-        number,
-        unix_time: 0,
-    };
-    board.send(settings, moment, &[]);
-    board.receive(settings, number, None).reception.unwrap()
+/// A board, with room for worn samples.
+struct Bench(Board, Vec<u8>);
+
+impl Bench {
+    fn new() -> Self {
+        Self(Board::new(), vec![0xaa; MAX_FRAME_SIZE])
+    }
+
+    fn receive<'a>(&'a mut self, settings: &'a Settings, number: u64) -> Reception<'a> {
+        let moment = Moment {
+            number,
+            unix_time: 0,
+        };
+        self.0.send(settings, moment, &[]);
+        let outcome = self.0.receive(settings, number, None, &mut self.1);
+        outcome.reception.unwrap()
+    }
 }
 
 /// What the chip delivers while the output plays `samples`.
 fn play(mut settings: Settings, geometry: Geometry, samples: &[u8]) -> Vec<Packet> {
     settings.input = Input::Loop;
     let (mut board, layout) = (Board::new(), geometry.layout(settings.standard()));
-    let outcome = board.receive(&settings, 0, Some((&layout, samples)));
+    let outcome = board.receive(&settings, 0, Some((&layout, samples)), &mut []);
     from_frame(outcome.reception.unwrap().sliced)
 }
 
@@ -94,17 +105,15 @@ fn the_chip_slices_the_very_samples_that_raw_capture_gets() {
         settings.geometries = [geometry; 2];
         // So much that other noise would spoil other lines.
         settings.faults.wear.noise = noise;
-        let (mut board, layout) = (Board::new(), settings.layout(Side::Capture));
-        let frame = receive(&mut board, &settings, 5);
+        let (mut board, layout) = (Bench::new(), settings.layout(Side::Capture));
+        let frame = board.receive(&settings, 5);
 
-        let (mut bytes, mut scratch) = (Vec::new(), [[0; size_of::<Samples>()]; 2]);
+        let (mut bytes, mut scratch) = (Vec::new(), [0; size_of::<Samples>()]);
         let emit = |piece: Piece<'_>| match piece {
             Piece::Samples(samples) => bytes.extend(samples),
             Piece::Blank(count) => bytes.extend([BLANK].repeat(count)),
         };
-        frame
-            .analogue
-            .write_frame(&layout, None, &mut scratch, emit);
+        layout.write_frame(&frame.analogue.latest(), None, &mut scratch, emit);
         assert_eq!(bytes.len(), layout.frame_size());
 
         let format = settings.format(Side::Capture);
@@ -146,10 +155,10 @@ fn bit_errors_come_through_slight_wear_as_they_do_without_it() {
             noise: 1,
             ..Wear::NONE
         };
-        let (mut board, mut other) = (Board::new(), Board::new());
+        let (mut board, mut other) = (Bench::new(), Bench::new());
         for number in 0..5 {
-            let plain = receive(&mut board, &settings, number);
-            let sliced = receive(&mut other, &worn, number);
+            let plain = board.receive(&settings, number);
+            let sliced = other.receive(&worn, number);
             assert_eq!(sliced.sliced, plain.sliced);
             assert_eq!(sliced.dropped_lines, plain.dropped_lines);
         }

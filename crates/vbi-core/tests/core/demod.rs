@@ -107,7 +107,7 @@ proptest! {
                 let mut expected = possible.random_frame(rng);
                 board.stop_output();
                 board.send(&settings, Moment { number: 0, unix_time: 0 }, &to_bytes(&expected));
-                let frame = board.receive(&settings, 0, None).reception.unwrap();
+                let frame = board.receive(&settings, 0, None, &mut []).reception.unwrap();
                 prop_assert_eq!(frame.dropped_lines, 0);
                 expected.retain(|packet| format.to_array()[packet.field as usize][packet.line as usize] & packet.id as u16 != 0);
                 prop_assert_eq!(from_frame(frame.sliced), expected);

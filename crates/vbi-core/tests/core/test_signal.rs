@@ -27,7 +27,7 @@ fn broadcast_at(
         board.send(&settings, Moment { number, unix_time }, &[]);
         from_frame(
             board
-                .receive(&settings, number, None)
+                .receive(&settings, number, None, &mut [])
                 .reception
                 .unwrap()
                 .sliced,
