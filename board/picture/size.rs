@@ -59,7 +59,7 @@ impl Size {
         }
     }
 
-    /// The lines in the top rows that may carry data. Scaling would blur them into their neighbours.
+    /// The lines in the top rows that may carry data. Scaling would blur them.
     pub const fn data_lines(self) -> &'static [Line] {
         // With 525 lines, the top row is of the second field.
         const TOP_525: [Line; 3] = [

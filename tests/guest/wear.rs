@@ -3,6 +3,7 @@
 //! The controls of wear, and the demodulator on samples.
 
 use crate::prelude::{captures::Sampler, *};
+use vbi_codec::raw::{slice, Geometry};
 
 fn rms(samples: &[u8]) -> f64 {
     let power = samples.iter().map(|&it| (f64::from(it) - 60.0).powi(2));
@@ -108,13 +109,16 @@ fn a_script_wears_the_signal_as_extract_does_and_the_chip_slices_those_samples()
             &scratch,
             &format!(
                 "{play} card.vbi; {play} card.sliced
-                 vbi-ctl extract in.sliced tool.vbi --geometry {geometry} {flags}
-                 vbi-ctl extract tool.vbi tool.sliced --geometry {geometry}"
+                 vbi-ctl extract in.sliced tool.vbi --geometry {geometry} {flags}"
             ),
         );
         assert!(read("card.vbi") == read("tool.vbi"), "{geometry}");
         let sliced = with_data(&read("card.sliced"));
-        assert_eq!(sliced, with_data(&read("tool.sliced")));
+        // Not with `extract`, which would hand such lines to the reader of tapes.
+        let (samples, geometry) = (read("card.vbi"), Geometry::of_format(&format).unwrap());
+        let frames = samples.chunks(geometry.frame_size());
+        let expected = frames.flat_map(|frame| from_frame(&slice(geometry, frame)));
+        assert!(sliced == Vec::from_iter(expected), "{}", geometry.name);
         assert!(sliced != sent && !sliced.is_empty());
     }
     assert_eq!(rig.get("Noise"), 0);

@@ -112,7 +112,7 @@ impl Moments {
         }
     }
 
-    /// The shares of the earlier and the later neighbour. A `floor` under their scatter shrinks them.
+    /// The shares of the earlier and the later bit. A `floor` under their scatter shrinks them.
     fn shares(&self, floor: i64) -> [i64; 2] {
         let [[earlier, before, across], _, [_, after, later]] = self.scatter;
         let [earlier, later] = [earlier, later].map(|it| it + floor / Self::COARSE);
