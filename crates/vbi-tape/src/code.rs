@@ -2,7 +2,7 @@
 
 //! Which code protects each byte of a packet (ETS 300 706, 7.1 to 9.8).
 
-use std::array;
+use std::{array, iter};
 use vbi_core::board::coding::{hamming, has_odd_parity};
 
 /// The bytes in a packet, without the run-in and the framing code.
@@ -52,7 +52,11 @@ const fn data_bits(byte: u8) -> u8 {
 /// What a decoder will make of a byte of Hamming 8/4.
 fn nibble(byte: u8) -> u8 {
     let is_near = |nibble: &u8| (hamming(*nibble) ^ byte).count_ones() <= 1;
-    (0..16).find(is_near).unwrap_or(data_bits(byte))
+    let plain = data_bits(byte);
+    iter::once(plain)
+        .chain(0..16)
+        .find(is_near)
+        .unwrap_or(plain)
 }
 
 /// The codes of a packet's bytes, as runs from its start.

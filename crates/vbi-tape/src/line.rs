@@ -5,7 +5,7 @@
 use crate::{
     code::{Layout, LINE_BITS, LINE_BYTES, PACKET_SIZE, PREAMBLE},
     errors::Errors,
-    lanes::{Lanes, LANES},
+    lanes::{Lanes, Work, LANES},
     model::{Model, Samples, Whitened, AHEAD, SAMPLED_BITS},
     preamble::Pose,
     resampler::Resampler,

@@ -19,7 +19,7 @@ use std::array;
 /// How many of a pattern's bits come after the one being sampled.
 pub const AHEAD: usize = 3;
 /// The earlier bits whose samples take part in the prediction.
-pub const PAST: usize = 13;
+pub const PAST: usize = 16;
 /// The bits that are sampled before the preamble.
 pub const LEAD: usize = 16;
 /// The bits that the trellis needs samples of.

@@ -7,7 +7,7 @@ use crate::{
     line::Line,
     trellis::HALVING,
 };
-use std::{array, f32::consts::FRAC_1_SQRT_2};
+use std::f32::consts::FRAC_1_SQRT_2;
 
 /// The most that one byte can count against its line, in bits. Tape has dropouts.
 const MAX_STRAIN: f32 = 6.0;
@@ -35,8 +35,12 @@ impl Packet {
     /// The chance that every byte is right, from 0 to 1.
     pub fn chance(&self) -> f32 {
         // Sureness is rounded down, by a half on average.
-        let chance = |&bits: &u8| 1.0 / (1.0 + FRAC_1_SQRT_2 / (1_u32 << bits.min(31)) as f32);
-        self.sureness.iter().map(chance).product()
+        let chance = |&bits: &u8| 1.0 / (1.0 + FRAC_1_SQRT_2 / (1_u32 << bits) as f32);
+        self.sureness
+            .iter()
+            .filter(|bits| **bits < 24)
+            .map(chance)
+            .product()
     }
 
     /// How many bytes have odds of a thousand to one.
@@ -52,14 +56,16 @@ impl Packet {
         let strain =
             f32::from(!line.is_clean) * strains.sum::<f32>() / HALVING / PACKET_SIZE as f32;
         let usual = line.misfit(PACKET_SIZE).clamp(1.0, MAX_MISFIT).max(strain);
+        let mut sureness = [0; PACKET_SIZE];
+        let bytes = sureness.iter_mut().zip(&line.choices).zip(misfits);
+        for ((sureness, choice), misfit) in bytes.take(line.captured) {
+            // Where the errors are larger than the model allows, so is the noise.
+            let noise = usual.max(misfit * (2.0 / 3.0));
+            *sureness = (f32::from(choice.margin) / (HALVING * noise)) as u8;
+        }
         let packet = Self {
             bytes: line.bytes(),
-            // Where the errors are larger than the model allows, so is the noise.
-            sureness: array::from_fn(|byte| {
-                let noise = usual.max(misfits[byte] / 1.5);
-                let bits = f32::from(line.choices[byte].margin) / HALVING / noise;
-                bits as u8 * u8::from(byte < line.captured)
-            }),
+            sureness,
             is_clean: line.is_clean,
         };
         let is_packet = match packet.is_clean {

@@ -165,9 +165,26 @@ impl Finder {
     pub fn find(&self, resampler: &Resampler, line: &[u8]) -> Find {
         let room = resampler.bits_in(line) - LINE_BITS as f32 + 2.0 * OVERHANG;
         let places = ((2.0 * room.max(LEAST_ROOM)) as usize).next_multiple_of(8);
+        self.search(resampler, line, -OVERHANG, places)
+    }
+
+    /// Like [`Self::find`], but quicker if the preamble is plainly within a few bits of `start`.
+    pub fn find_near(&self, resampler: &Resampler, line: &[u8], start: f32) -> Find {
+        const PLACES: usize = 16;
+        const PLAIN: f32 = 0.93;
+
+        let near = self.search(resampler, line, start - PLACES as f32 / 4.0, PLACES);
+        match near.likeness >= PLAIN {
+            true => near,
+            false => self.find(resampler, line),
+        }
+    }
+
+    /// Tries so many `places`, half a bit apart, from `first` on.
+    fn search(&self, resampler: &Resampler, line: &[u8], first: f32, places: usize) -> Find {
         let mut levels = vec![0.0; places + POINTS + 2 * EDGE];
         let step = self.pace / 2.0;
-        resampler.resample(line, time_of(0) * self.pace - OVERHANG, step, &mut levels);
+        resampler.resample(line, time_of(0) * self.pace + first, step, &mut levels);
 
         let (products, totals, likenesses) = resampler.vectorised(
             #[inline(always)]
@@ -204,7 +221,7 @@ impl Finder {
         let swing = products[best] / self.whole.energy;
         Find {
             pose: Pose {
-                start: place * step - OVERHANG,
+                start: first + place * step,
                 pace: self.pace,
                 black: mean - swing * self.whole.mean,
                 swing: swing.max(1.0),

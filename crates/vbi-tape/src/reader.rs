@@ -25,6 +25,8 @@ struct Candidate<'a> {
     frame: usize,
     row: usize,
     raw: &'a [u8],
+    /// Where the scout found its preamble, and how like one that is.
+    start: f32,
     likeness: f32,
     traits: Traits,
     packet: Option<Packet>,
@@ -112,6 +114,7 @@ impl Reader {
             frame,
             row,
             raw,
+            start: pose.start,
             likeness,
             traits: Traits::new(&shape, &pose),
             packet: None,
@@ -153,8 +156,12 @@ impl Reader {
     ) {
         let resampler = &self.scout.resampler;
         lines.par_chunks_mut(TASK).for_each(|candidates| {
-            let line = |raw| Line::new(raw, model.finder.find(resampler, raw).pose);
-            let mut lines: Vec<_> = candidates.iter().map(|it| line(it.raw)).collect();
+            let pose =
+                |it: &Candidate<'_>| model.finder.find_near(resampler, it.raw, it.start).pose;
+            let mut lines: Vec<_> = candidates
+                .iter()
+                .map(|it| Line::new(it.raw, pose(it)))
+                .collect();
             line::settle(resampler, model, &mut lines);
             for (candidate, line) in candidates.iter_mut().zip(&lines) {
                 let packet = Packet::from_line(line).filter(counts);

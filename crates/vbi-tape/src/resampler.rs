@@ -2,7 +2,10 @@
 
 //! Sampling a line again, in step with its bits.
 
-use crate::{code::LINE_BITS, lanes};
+use crate::{
+    code::LINE_BITS,
+    lanes::{self, Instructions, Work},
+};
 use std::{array, f64::consts::PI, ops::RangeInclusive};
 
 const BIT_RATE: f64 = 6_937_500.0;
@@ -12,6 +15,8 @@ const LONGEST: f32 = 480.0;
 
 const TAPS: usize = 8;
 const BLOCK: usize = 8;
+/// More samples than a block moves on by, at two levels a bit and the highest rate.
+const ADVANCE: usize = 32;
 const PHASES: usize = 128;
 /// The sum of each phase's taps.
 const UNITY: f64 = 16384.0;
@@ -70,41 +75,70 @@ impl Resampler {
     /// bits. Beyond its ends the line stays as it is there.
     pub fn resample(&self, line: &[u8], first: f32, step: f32, levels: &mut [f32]) {
         let fixed = |bits: f32| (f64::from(bits) * self.samples_per_bit * 2_f64.powi(32)) as i64;
-        let (mut time, step) = (fixed(first) - ((TAPS as i64 / 2 - 1) << 32), fixed(step));
-        let taps = &self.taps;
-        self.vectorised(
-            #[inline(always)]
-            move || {
-                for levels in levels.chunks_mut(BLOCK) {
-                    // Gathering first leaves arithmetic that vectorises across the block.
-                    let (mut near, mut weights) = ([[0; TAPS]; BLOCK], [[0; TAPS]; BLOCK]);
-                    for (near, weights) in near.iter_mut().zip(&mut weights) {
-                        let index = (time >> 32) as isize;
-                        *near = match line.get(index as usize..).and_then(<[u8]>::first_chunk) {
-                            Some(samples) => *samples,
-                            None => at_edge(line, index),
-                        };
-                        *weights = taps[(time as u32 >> (32 - PHASES.ilog2())) as usize];
-                        time += step;
-                    }
-                    for (level, (near, weights)) in levels.iter_mut().zip(near.iter().zip(&weights))
-                    {
-                        *level = weigh(near, weights) as f32 * (1.0 / UNITY) as f32;
-                    }
-                }
-            },
-        );
+        let job = Job {
+            taps: &self.taps,
+            line,
+            time: fixed(first) - ((TAPS as i64 / 2 - 1) << 32),
+            step: fixed(step),
+            levels,
+        };
+        job.run(self.arch);
     }
 }
 
-#[inline(always)]
-fn weigh(samples: &[u8; TAPS], taps: &[i16; TAPS]) -> i32 {
-    (0..TAPS)
-        .map(|tap| i32::from(samples[tap]) * i32::from(taps[tap]))
-        .sum()
+/// Times are in samples, with 32 bits of fraction.
+struct Job<'a> {
+    taps: &'a [[i16; TAPS]; PHASES],
+    line: &'a [u8],
+    time: i64,
+    step: i64,
+    levels: &'a mut [f32],
+}
+
+impl Work for Job<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run_with(self, cpu: impl Instructions) {
+        let Self {
+            taps,
+            line,
+            mut time,
+            step,
+            ..
+        } = self;
+        let taps_at = |time: i64| &taps[(time as u32 >> (32 - PHASES.ilog2())) as usize];
+        for levels in self.levels.chunks_mut(BLOCK) {
+            let first = (time >> 32) as isize;
+            let spare;
+            let reach = match line.get(first as usize..).and_then(<[u8]>::first_chunk) {
+                Some(reach) => reach,
+                None => {
+                    spare = at_edge(line, first);
+                    &spare
+                }
+            };
+
+            let (mut terms, start) = ([(&[0; TAPS], &taps[0]); BLOCK], i64::from(time as u32));
+            for (index, term) in terms.iter_mut().enumerate() {
+                let time = start + step * index as i64;
+                // The remainder changes nothing, but spares a check of the bounds.
+                let near = &reach[(time >> 32) as usize % ADVANCE..];
+                *term = (near.first_chunk().unwrap_or(term.0), taps_at(time));
+            }
+            let block = cpu
+                .weigh(terms)
+                .map(|sum| sum as f32 * (1.0 / UNITY) as f32);
+            match levels.first_chunk_mut() {
+                Some(levels) => *levels = block,
+                None => levels.copy_from_slice(&block[..levels.len()]),
+            }
+            time += step * BLOCK as i64;
+        }
+    }
 }
 
 #[cold]
-fn at_edge(line: &[u8], first: isize) -> [u8; TAPS] {
-    array::from_fn(|tap| line[(first + tap as isize).clamp(0, line.len() as isize - 1) as usize])
+fn at_edge(line: &[u8], first: isize) -> [u8; ADVANCE + TAPS] {
+    array::from_fn(|at| line[(first + at as isize).clamp(0, line.len() as isize - 1) as usize])
 }

@@ -66,8 +66,8 @@ fn is_flat(line: &[u8]) -> bool {
     const RUN: usize = 8;
 
     let runs = line[line.len() / 4..line.len() * 3 / 4].chunks_exact(RUN);
-    let sums = runs.map(|run| run.iter().copied().map(usize::from).sum());
-    let widen = |(low, high): (usize, usize), sum: usize| (low.min(sum), high.max(sum));
-    let (low, high) = sums.fold((usize::MAX, 0), widen);
-    high - low < 3 * RUN
+    let sums = runs.map(|run| run.iter().copied().map(u16::from).sum());
+    let widen = |(low, high): (u16, u16), sum: u16| (low.min(sum), high.max(sum));
+    let (low, high) = sums.fold((u16::MAX, 0), widen);
+    high - low < 3 * RUN as u16
 }

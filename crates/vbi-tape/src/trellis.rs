@@ -8,7 +8,7 @@
 
 use crate::{
     code::{cheapest_triplet, Code, PACKET_SIZE, PREAMBLE},
-    lanes::{vectorised, Instructions, Lanes, LANES},
+    lanes::{Instructions, Lanes, Work, LANES},
 };
 use std::array;
 
@@ -62,22 +62,12 @@ static STRICTEST: [u8; 256] = {
     table
 };
 
-impl Trellis<'_> {
-    /// Returns the choices for each line.
-    pub fn run(&self, arch: pulp::Arch) -> Vec<[Choice; BYTES]> {
-        match arch {
-            #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3(avx2) => vectorised(
-                pulp::Arch::V3(avx2),
-                #[inline(always)]
-                || self.run_with(avx2),
-            ),
-            _ => self.run_with(pulp::Scalar),
-        }
-    }
+impl Work for &Trellis<'_> {
+    /// The choices for each line.
+    type Output = Vec<[Choice; BYTES]>;
 
     #[inline(always)]
-    fn run_with(&self, cpu: impl Instructions) -> Vec<[Choice; BYTES]> {
+    fn run_with(self, cpu: impl Instructions) -> Self::Output {
         let mut before = [Lanes::MAX; STATES];
         before[usize::from(PREAMBLE[2] >> 2)] = Lanes::ZERO;
         let mut spare = [Lanes::ZERO; STATES];
@@ -120,7 +110,9 @@ impl Trellis<'_> {
         }
         choices
     }
+}
 
+impl Trellis<'_> {
     #[inline(always)]
     fn branch(&self, cpu: impl Instructions, samples: &Pair, pattern: usize) -> Lanes {
         let early = cpu.sub(samples[0], self.expected[pattern][0]);
