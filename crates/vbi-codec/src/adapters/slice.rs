@@ -72,8 +72,12 @@ impl<S: Source> Slice<S> {
     fn pop(&mut self, warnings: &mut Warnings) -> Option<Timed> {
         let recovery = self.recovery.as_mut()?;
         let frame = recovery.pop();
-        let Yield { lines, exact } = recovery.found;
-        if lines != self.told {
+        let Yield {
+            lines,
+            has_gain,
+            exact,
+        } = recovery.found;
+        if has_gain && lines != self.told {
             (self.told, self.had_data) = (lines, true);
             let percent = (1000.0 * exact / lines as f64).floor() / 10.0;
             warnings.conclude(format!(

@@ -9,7 +9,8 @@ use vbi_tape::{keeps_codes, Packet, Reader, Scout};
 
 /// The steps of [`Sureness`] in one doubling of the odds.
 const DOUBLING: u8 = 16;
-/// The doublings that it takes to overrule a line that the slicer found with its codes intact.
+/// The doublings that a byte of the slicer's counts for, and those that it takes to overrule it.
+const SLICED: u8 = 12;
 const OVERRULES: u8 = 16;
 
 /// A raw frame, and what the slicer made of it.
@@ -23,6 +24,8 @@ pub struct Attempt {
 #[derive(Clone, Copy, Default)]
 pub struct Yield {
     pub lines: u64,
+    /// Whether any of them is not as the slicer had it. If none is, that was a false alarm.
+    pub has_gain: bool,
     /// How many of them should have no wrong byte, by the reader's odds.
     pub exact: f64,
 }
@@ -34,10 +37,17 @@ pub fn teletext_rows<'a>(
 ) -> impl Iterator<Item = (Line, &'a [u8])> {
     let possible = Offer::output(geometry.system()).capabilities();
     let possible = possible.lines_of(Service::Teletext);
-    geometry.rows(samples).filter_map(move |(number, row)| {
-        let line = geometry.line(number)?;
-        possible.contains(line).then_some((line, row))
-    })
+    let whole = samples.chunks(geometry.converter.bytes_per_line);
+    geometry
+        .rows(samples)
+        .zip(whole)
+        .filter_map(move |((number, row), whole)| {
+            let line = geometry.line(number)?;
+            // Some cards go on sampling where others pad, and a late packet needs those samples.
+            let is_padded = whole[row.len()..].len() < 8 || whole[row.len()] == 0;
+            let row = if is_padded { row } else { whole };
+            possible.contains(line).then_some((line, row))
+        })
 }
 
 impl Attempt {
@@ -75,7 +85,7 @@ impl Attempt {
         };
         packet.filter(overrules).or(Some(Packet {
             bytes,
-            sureness: [OVERRULES / 2; size_of::<Payload>()],
+            sureness: [SLICED; size_of::<Payload>()],
             is_clean: true,
         }))
     }
@@ -94,6 +104,7 @@ impl Attempt {
                 frame.set(line, Service::Teletext, &packet.bytes);
                 sureness.push((line, packet.sureness.map(|it| it.saturating_mul(DOUBLING))));
                 all.lines += 1;
+                all.has_gain |= self.teletext(line) != Some(&packet.bytes);
                 all.exact += f64::from(packet.chance());
             }
         }

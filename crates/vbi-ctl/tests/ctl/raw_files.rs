@@ -189,6 +189,17 @@ fn a_gap_in_the_counter_is_reported_and_keeps_its_length() {
     assert_contains(&sliced, "frames missing from the recording: 3 (frame 2)");
     assert_contains(&sliced, "from 7 frames");
     run_in(&scratch, "vbi-ctl extract x.vbi y.vbi; cmp x.vbi y.vbi");
+
+    let mut dark = sampler.capture(&sampler.data(4), 0);
+    for (frame, samples) in
+        dark.chunks_mut(65_536)
+            .zip([[2, 0, 0, 0], [0, 1, 1, 0], [0; 4], [3, 0, 0, 0]])
+    {
+        frame[65_532..].copy_from_slice(&samples);
+    }
+    scratch.write("x.vbi", dark);
+    let said = run_in(&scratch, "vbi-ctl extract x.vbi x.t42").stderr;
+    assert_eq!(said, "x.t42: 16 lines of Teletext from 4 frames\n");
 }
 
 #[test]

@@ -84,6 +84,32 @@ fn a_byte_in_a_dropout_has_little_weight_in_the_vote() {
 }
 
 #[test]
+fn the_wear_of_the_card_is_never_read_worse_than_by_the_slicer() {
+    let (scratch, frames) = (Scratch::default(), full_frames(3));
+    scratch.write("in.sliced", to_bytes(&frames.concat()));
+    let geometry = Geometry::of_format(&Sampler::BTTV_PAL.1).unwrap();
+    let right = |found: &[Vec<Packet>]| {
+        let sent = frames.concat();
+        found.concat().iter().filter(|it| sent.contains(it)).count()
+    };
+    for (wear, least) in [
+        ("--noise 22", 90),
+        ("--bandwidth-khz 3000 --noise 15 --line-jitter-ns 1000", 95),
+        ("--bandwidth-khz 1200 --noise 2", 95),
+        ("--signal-level-percent 10 --noise 2", 80),
+        ("--echo-percent 90 --noise 3", 95),
+        ("--echo-percent 60 --echo-delay-ns 4000", 0),
+    ] {
+        run_in(&scratch, &format!("vbi-ctl extract in.sliced x.vbi {wear}"));
+        let worn = fs::read(scratch.path("x.vbi")).unwrap();
+        let sliced = worn.chunks(geometry.frame_size());
+        let sliced = Vec::from_iter(sliced.map(|frame| from_frame(&slice(geometry, frame))));
+        let (plain, ours) = (right(&sliced), right(&read("x.vbi", worn).frames));
+        assert!(ours >= plain.max(least), "{wear}: {ours} and {plain}");
+    }
+}
+
+#[test]
 #[ignore = "needs SAMPLES"]
 fn a_real_tape_gives_its_rows_and_its_pages_and_no_others() {
     let (scratch, tape) = (Scratch::default(), sample("ceefax-vhs-bt8x8.vbi"));
@@ -103,9 +129,7 @@ fn a_real_tape_gives_its_rows_and_its_pages_and_no_others() {
     let page = run_in(&scratch, "vbi-ctl show 346 x.vbi").stdout;
     assert_contains(&page, "Test rookie David Johnson is likely to");
     let listed = run_in(&scratch, "vbi-ctl extract x.vbi pages/; ls pages").stdout;
-    let pages = [
-        "100", "101", "346", "349", "414", "415", "528", "659", "821",
-    ];
+    let pages = ["100", "101", "346", "349", "414", "415", "528", "659"];
     for name in listed.lines() {
         assert!(
             pages.contains(&&name.trim_start_matches('P')[..3]),

@@ -2,11 +2,12 @@
 
 //! `.vbi`: raw frames as `read()` delivers them, with no header.
 
+mod counter;
 mod likeness;
 mod recognition;
 mod rhythm;
 
-use self::{likeness::is_waveform, recognition::Evidence};
+use self::{counter::Counter, likeness::is_waveform, recognition::Evidence};
 use crate::{
     flag::Flag,
     format::{Format, Likeness, Target, Writable},
@@ -40,9 +41,6 @@ pub const WRITABLE: Writable = Writable {
     obeys: &[Flag::Geometry],
     sink: create,
 };
-
-/// In nanoseconds. A counter that jumps further is that of another recording.
-const HOUR: u64 = 3600 * 1_000_000_000;
 
 fn smallest_frame() -> usize {
     let geometries = Geometry::all().filter(|geometry| !geometry.is_tbc());
@@ -94,7 +92,7 @@ fn open(mut input: Input, request: &Request) -> Result<Box<dyn Source>> {
         input,
         geometry,
         keeps_gaps: request.demand.pace == Pace::Hurried && request.demand.form != Form::Raw,
-        counter: None,
+        counter: Counter::default(),
         next_frame: 0,
     }))
 }
@@ -104,8 +102,7 @@ struct Reader {
     geometry: &'static Geometry,
     /// Whether missing frames take their time. Nobody waits for them, and a raw copy is exact.
     keeps_gaps: bool,
-    /// That of the last frame.
-    counter: Option<u32>,
+    counter: Counter,
     next_frame: u64,
 }
 
@@ -126,17 +123,9 @@ impl Source for Reader {
         };
         self.input.consume(size);
 
-        let counter = self.geometry.counter(&samples);
-        if let (Some(last), Some(present)) =
-            (std::mem::replace(&mut self.counter, counter), counter)
-        {
-            let hour = self.geometry.system().frame_at(HOUR);
-            let missing = u64::from(present.wrapping_sub(last).wrapping_sub(1));
-            if missing < hour {
-                warnings.add_many(MISSING_FRAMES, missing, place);
-                self.next_frame += missing * u64::from(self.keeps_gaps);
-            }
-        }
+        let missing = self.counter.missing_before(self.geometry, &samples);
+        warnings.add_many(MISSING_FRAMES, missing, place);
+        self.next_frame += missing * u64::from(self.keeps_gaps);
         self.next_frame += 1;
         let content = Content::Raw(self.geometry, samples);
         Ok(Some(Timed::new(self.next_frame - 1, content)))

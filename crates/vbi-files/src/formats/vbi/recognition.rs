@@ -96,7 +96,11 @@ impl<'a> Evidence<'a> {
     /// Keeps the kind in which the lines read best as Teletext from tape. That is slow, so a kind
     /// that reads most of them ends the search.
     fn keep_those_of_tape(&self, left: &mut Candidates) {
-        if left.iter().all(|one| kind(one) == kind(left[0])) {
+        let is_no_rival = |one: &&Geometry| one.is_rare && one.system() == System::Lines525;
+        if left
+            .iter()
+            .all(|one| kind(one) == kind(left[0]) || is_no_rival(one))
+        {
             return;
         }
         let mut shares = HashMap::new();
@@ -106,6 +110,8 @@ impl<'a> Evidence<'a> {
                 break;
             }
         }
+        // At a rate that is only nearly right, a few lines still read.
+        shares.retain(|_, share| *share >= 0.1);
         keep_best(left, |one| shares.get(&kind(one)).copied().unwrap_or(0.0));
     }
 

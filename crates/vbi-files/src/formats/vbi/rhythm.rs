@@ -101,7 +101,7 @@ impl Rhythm {
         let busy = lines
             .zip(self.busy.iter().flatten())
             .filter(|(_, is_busy)| **is_busy);
-        busy.map(|(line, _)| &line[..converter.samples]).collect()
+        busy.map(|(line, _)| line).collect()
     }
 
     /// The share of the busy lines that read as Teletext from a tape.
