@@ -2,7 +2,7 @@
 # For people. The kernel reads Kbuild instead.
 
 .PHONY: help demo run test test-debug clients soak stress fuzz bench trials docs picture sweep rust-analyzer \
-	module install-tree patch dist deb
+	bench-tape tape-figures module install-tree patch dist deb
 
 help:
 	@echo 'demo [FILE=x]            boot a guest and show the test signal, or a file'
@@ -18,7 +18,10 @@ help:
 	@echo 'soak [TEST=name]         stress and fuzz, side by side'
 	@echo 'stress [TEST=name]       run the long form of the stress tests'
 	@echo 'fuzz [FUZZ_SECONDS=600]  fuzz the parsers'
-	@echo 'bench                    measure the card against vivid'
+	@echo 'bench                    measure the card against vivid, and run bench-tape'
+	@echo 'bench-tape [TEST=word]   measure the reading of tape'
+	@echo '    [SAMPLES=dir] [VHS_TELETEXT=dir]'
+	@echo 'tape-figures VHS_TELETEXT=dir  redraw the plot and the picture on tape'
 	@echo 'trials [TEST=name]       try every way to install, as a new user would'
 	@echo 'deb                      write Debian packages of the module and of vbi-ctl'
 	@echo 'module [KDIR=headers]    build the module for the running kernel, or another'
@@ -55,7 +58,14 @@ fuzz:
 
 bench:
 	@scripts/env/make-root ffmpeg >/dev/null
-	@scripts/env/with-kernel tests/bench/run
+	@scripts/env/with-kernel tests/bench/run; card=$$?; \
+		$(MAKE) --no-print-directory bench-tape && exit $$card
+
+bench-tape:
+	@tests/bench/with-peer bench tape $${TEST:+"$$TEST"}
+
+tape-figures:
+	@tests/bench/with-peer tape Documentation
 
 trials:
 	@tests/trials/run

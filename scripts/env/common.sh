@@ -72,6 +72,14 @@ add_samples() {
 	list+=(--ro-bind "$SAMPLES" /samples)
 }
 
+# add_vhs_teletext ARRAY: the same for VHS_TELETEXT, at /vhs-teletext.
+add_vhs_teletext() {
+	local -n peer_options=$1
+	[[ ${VHS_TELETEXT:-} ]] || return 0
+	[[ -f $VHS_TELETEXT/teletext/__main__.py ]] || die "VHS_TELETEXT: $VHS_TELETEXT is no checkout of vhs-teletext"
+	peer_options+=(--ro-bind "$VHS_TELETEXT" /vhs-teletext)
+}
+
 # logged NAME COMMAND...: sends the output to a log, shows progress, and shows
 # the end of the log on failure.
 logged() {

@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The benchmark. `card` runs in a guest in virtual time, and `files` in the sandbox.
+//! The benchmark. `card` runs in a guest in virtual time, and `files` and `tape` in the sandbox.
 //!
-//! After `card`, any words pick the rows whose names hold one of them.
+//! After `card` or `tape`, any words pick the rows whose names hold one of them.
 
 mod card;
 mod files;
 mod interrupts;
 mod meter;
 mod slicing;
+mod tape;
 
 use std::{env, process::ExitCode};
 
@@ -54,6 +55,15 @@ impl Report {
         );
     }
 
+    /// Like [`Self::ratio`], where more is better.
+    fn lead(&mut self, name: &str, ours: f64, other: f64, least: f64) {
+        let ratio = ours / other;
+        println!(
+            "{name:<46}{ours:>10.0}{other:>10.0}{ratio:>8.2}  at least {least}{}",
+            self.verdict(ratio >= least)
+        );
+    }
+
     fn limit(&mut self, name: &str, ours: f64, other: Option<f64>, most: f64) {
         let other = other.map_or(String::new(), |other| format!("{other:.0}"));
         println!(
@@ -80,6 +90,7 @@ fn main() -> ExitCode {
             card::measure(&mut report)
         }
         Some("files") => files::measure(&mut report),
+        Some("tape") => tape::measure(&mut report),
         other => panic!("there is no benchmark {other:?}"),
     }
     ExitCode::from(u8::from(report.missed != 0))

@@ -4,6 +4,7 @@
 
 pub mod ffi;
 pub mod rig;
+pub mod vhs_teletext;
 
 pub use vbi_testing::*;
 

@@ -9,8 +9,12 @@ use crate::{
 };
 use vbi_codec::zvbi::Sliced;
 use vbi_core::{
-    board::coding::{hamming, odd_parity},
-    vbi_fmt::packet,
+    board::{
+        coding::{hamming, odd_parity},
+        demod::Chip,
+        Board, Moment, Settings,
+    },
+    vbi_fmt::{packet, Standard},
 };
 use vbi_sys::{v4l2::v4l2_vbi_format as VbiFormat, zvbi::vbi_sliced};
 
@@ -131,4 +135,26 @@ pub fn full_frames(count: usize) -> Vec<Vec<Packet>> {
     (0..count)
         .map(|_| (0..32).map(&mut row).collect())
         .collect()
+}
+
+/// The Teletext in the first frames of the card's test signal.
+pub fn test_signal(count: usize) -> Vec<Vec<Packet>> {
+    /// A quarter past eight in the evening, on 15 June 2026.
+    const TIME: u64 = 1_781_554_500;
+
+    let (settings, mut board) = (Settings::new(Chip::Cx25840, Standard::PAL), Board::new());
+    let frame = |number| {
+        let unix_time = TIME + number / 25;
+        board.send(&settings, Moment { number, unix_time }, &[]);
+        let mut frame = packets::from_frame(
+            board
+                .receive(&settings, number, None, &mut [])
+                .reception
+                .unwrap()
+                .sliced,
+        );
+        frame.retain(|packet| packet.is(TELETEXT));
+        frame
+    };
+    (0..count as u64).map(frame).collect()
 }
