@@ -7,6 +7,7 @@
 
 pub mod audio;
 mod bits;
+pub mod demuxer;
 pub mod program_stream;
 pub mod video;
 

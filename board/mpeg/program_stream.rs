@@ -5,7 +5,7 @@
 use super::bits::Bits;
 
 /// The start code of a pack header.
-pub const PACK: u8 = 0xba;
+pub(super) const PACK: u8 = 0xba;
 const SYSTEM_HEADER: u8 = 0xbb;
 
 /// The last bytes of a program stream.

@@ -133,6 +133,8 @@ pub struct Info {
     pub is_timed: bool,
     /// It is quick to read through, so its mistakes can be told before anything is done with it.
     pub is_light: bool,
+    /// Its frames were embedded in MPEG, so a card with a decoder plays them through that.
+    pub is_program_stream: bool,
 }
 
 impl Info {
@@ -147,6 +149,7 @@ impl Info {
             languages: Languages::default(),
             is_timed: true,
             is_light: false,
+            is_program_stream: false,
         }
     }
 

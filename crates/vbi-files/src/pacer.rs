@@ -4,7 +4,7 @@
 
 use crate::options::Demand;
 use vbi_codec::{time::Clock, Warnings};
-use vbi_core::vbi_fmt::System;
+use vbi_core::{board::mpeg::demuxer::ticks_between, vbi_fmt::System};
 
 /// A longer step is a dropout or an edit, not time passing.
 const MAX_STEP: i64 = 5 * 90_000;
@@ -16,11 +16,6 @@ const MAX_DEVIATION: i64 = 135_000;
 const MAX_STANDING: u32 = 50;
 
 pub(super) const MISSING_FRAMES: &str = "frames missing from the recording";
-
-/// `later - earlier`. The PTS has 33 bits, but that of ivtv and cx18 wraps at 32.
-pub(super) fn ticks_between(earlier: u64, later: u64) -> i64 {
-    (later.wrapping_sub(earlier) as i32).into()
-}
 
 /// The longest jump that keeps its length. A viewer is not kept waiting through a dropout.
 fn longest_jump(demand: &Demand) -> i64 {

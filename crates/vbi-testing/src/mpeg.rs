@@ -124,3 +124,24 @@ pub fn ivtv_pack(stream: u8, pts: u64, payload: &[u8]) -> Vec<u8> {
     pack.extend(payload);
     pack
 }
+
+/// A pack for each frame, at 25 frames a second from the PTS `start`.
+pub fn ivtv_packs(start: u64, frames: &[Vec<Packet>]) -> Vec<Vec<u8>> {
+    let pack = |(number, frame): (u64, &Vec<Packet>)| {
+        ivtv_pack(PRIVATE, start + 3600 * number, &ivtv_payload(frame))
+    };
+    (0..).zip(frames).map(pack).collect()
+}
+
+/// Three seconds that ffmpeg 9 coded with B pictures, and multiplexed with `-f mpeg` or `-f vob`.
+///
+/// ffmpeg cannot write ivtv's packs, so those of `frames` are put between its own, as ivtv does.
+pub fn from_ffmpeg(format: &str, frames: &[Vec<Packet>]) -> Vec<u8> {
+    const FIRST_PTS: u64 = 48_600;
+
+    let file = crate::fixture(&format!("ffmpeg/{format}.mpg"));
+    let (theirs, ours) = (file.chunks(2048), ivtv_packs(FIRST_PTS, frames));
+    let mut shares = ours.chunks(ours.len().div_ceil(theirs.len()).max(1));
+    let with_ours = |pack: &[u8]| [pack, &shares.next().unwrap_or_default().concat()].concat();
+    theirs.flat_map(with_ours).collect()
+}

@@ -2,9 +2,6 @@
 
 //! MPEG program streams with ivtv's VBI packets.
 
-mod program_stream;
-
-use self::program_stream::Demuxer;
 use crate::{
     format::{Format, Likeness, Writable},
     input::Input,
@@ -13,9 +10,14 @@ use crate::{
     pacer::{Pacer, Stamp, Stopwatch},
 };
 use anyhow::Result;
+use std::io::BufRead;
 use vbi_codec::{Form, Holds, Info, Sink, Source, Summary, Timed, Warnings};
 use vbi_core::{
-    board::mpeg::{program_stream::Stream, Encoder},
+    board::mpeg::{
+        demuxer::{self, Demuxer, Packet, Unit, LOOK_AHEAD},
+        program_stream::Stream,
+        Encoder,
+    },
     ivtv_embed::{self, ReadError},
     vbi_fmt::Frame,
 };
@@ -23,7 +25,7 @@ use vbi_core::{
 pub static FORMAT: Format = Format {
     name: "an MPEG program stream",
     extensions: &["mpg", "mpeg", "vob"],
-    probe: |head| Likeness::plain_if(program_stream::recognise(head)),
+    probe: |head| Likeness::plain_if(demuxer::is_program_stream(head)),
     open: |input, request| Ok(Box::new(Reader::new(input, request))),
     obeys: &[],
     create: Some(Writable {
@@ -41,6 +43,7 @@ pub static FORMAT: Format = Format {
 };
 
 struct Reader {
+    input: Input,
     demuxer: Demuxer,
     pacer: Pacer,
     /// Since the last VBI packet.
@@ -54,7 +57,8 @@ struct Reader {
 impl Reader {
     fn new(input: Input, request: &Request) -> Self {
         Self {
-            demuxer: Demuxer::new(input),
+            input,
+            demuxer: Demuxer::new(),
             // The system gives the frame rate, until the data tells it.
             pacer: Pacer::new(request.system(), &request.demand),
             video: Stopwatch::new(&request.demand),
@@ -83,43 +87,58 @@ impl Reader {
             .place_each(stamp, next.unwrap_or_default(), warnings)
     }
 
+    /// The next VBI packet that is of use.
     fn read(&mut self, warnings: &mut Warnings) -> Result<Option<(Stamp, Frame)>> {
         let mut frame = Frame::new();
-        let found = self.demuxer.find_map(warnings, |pes, warnings| {
-            if let (true, Some(pts)) = (pes.stream_id == Stream::Video as u8, pes.pts) {
-                self.first_video_pts.get_or_insert(pts);
-                self.video.see(pts);
+        let pts = loop {
+            let position = self.input.position();
+            let bytes = self.input.peek(LOOK_AHEAD)?;
+            let Some((unit, size)) = self.demuxer.step(bytes, bytes.len() < LOOK_AHEAD) else {
+                return Ok(None);
+            };
+            let mut warn = |what| warnings.add(what, format_args!("byte {position}"));
+            let mut found = None;
+            match unit {
+                Unit::Damage => warn("damaged places skipped"),
+                Unit::Packet(Packet {
+                    stream,
+                    pts: Some(pts),
+                    ..
+                }) if stream == Stream::Video as u8 => {
+                    self.first_video_pts.get_or_insert(pts);
+                    self.video.see(pts);
+                }
+                Unit::Packet(packet) if packet.stream == Stream::Private1 as u8 => {
+                    let result = ivtv_embed::read(packet.payload, &mut frame);
+                    if result.is_err_and(|error| error != ReadError::NotVbi) {
+                        warn("damaged VBI packets, skipped in whole or in part");
+                    }
+                    found = packet.is_usable(result).then_some(packet.pts);
+                }
+                _ => {}
             }
-            if pes.stream_id != Stream::Private1 as u8 {
-                return None;
+            self.input.consume(size);
+            if let Some(pts) = found {
+                break pts;
             }
-
-            let result = ivtv_embed::read(pes.payload, &mut frame);
-            if result.is_err_and(|error| error != ReadError::NotVbi) {
-                let what = "damaged VBI packets, skipped in whole or in part";
-                warnings.add(what, format_args!("byte {}", pes.position));
-            }
-            let usable = result.is_ok() || (result == Err(ReadError::UnknownType) && !pes.suspect);
-            usable.then_some(pes.pts)
-        })?;
+        };
 
         let pause = std::mem::take(&mut self.video.reading).ticks;
-        Ok(found.map(|pts| {
-            (
-                Stamp {
-                    pts,
-                    clock: None,
-                    pause,
-                },
-                frame,
-            )
-        }))
+        let stamp = Stamp {
+            pts,
+            clock: None,
+            pause,
+        };
+        Ok(Some((stamp, frame)))
     }
 }
 
 impl Source for Reader {
     fn info(&self) -> Info {
-        Info::of(Holds::ALL)
+        Info {
+            is_program_stream: true,
+            ..Info::of(Holds::ALL)
+        }
     }
 
     fn next(&mut self, warnings: &mut Warnings) -> Result<Option<Timed>> {

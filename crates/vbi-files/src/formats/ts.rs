@@ -17,11 +17,12 @@ use crate::{
     input::Input,
     loose_lines::{self, LooseLine},
     options::Request,
-    pacer::{ticks_between, Pacer, Stamp},
+    pacer::{Pacer, Stamp},
 };
 use anyhow::Result;
 use std::collections::VecDeque;
 use vbi_codec::{Form, Holds, Info, Source, Timed, Warnings};
+use vbi_core::board::mpeg::demuxer::ticks_between;
 use vbi_core::vbi_fmt::{Frame, Service, System};
 
 const HOLDS: Holds = Holds::only(&[Service::Teletext, Service::Vps, Service::Wss]);

@@ -13,13 +13,6 @@ fn read(file: &[u8]) -> (Vec<Vec<Packet>>, Vec<String>) {
     (frames, warnings)
 }
 
-fn packs(frames: &[Vec<Packet>]) -> Vec<Vec<u8>> {
-    (0..)
-        .zip(frames)
-        .map(|(number, frame)| ivtv_pack(PRIVATE, 3600 * number, &ivtv_payload(frame)))
-        .collect()
-}
-
 /// The frames that packets with these timestamps go out on.
 fn pacing(packs: &[(u8, u64)]) -> (Vec<usize>, Vec<String>) {
     let payload = ivtv_payload(&[Packet::new(WSS, 0, 23, &[8])]);
@@ -119,6 +112,17 @@ fn the_timestamps_of_cx18_and_ivtv_change_nothing() {
 }
 
 #[test]
+fn packs_between_those_of_ffmpeg_are_read() {
+    let frames = Lines::default_625().random_frames(75);
+    for format in ["mpeg", "vob"] {
+        assert_eq!(
+            read(&from_ffmpeg(format, &frames)),
+            (frames.clone(), vec![])
+        );
+    }
+}
+
+#[test]
 fn unused_mask_bits_are_ignored() {
     let frames = Lines::default_625().random_frames(1);
     let mut payload = ivtv_payload(&frames[0]);
@@ -130,7 +134,7 @@ fn unused_mask_bits_are_ignored() {
 #[test]
 fn headers_with_and_without_stuffing_read_the_same() {
     let frames = Lines::default_625().random_frames(3);
-    let mut bare = packs(&frames);
+    let mut bare = ivtv_packs(0, &frames);
     for pack in &mut bare {
         pack.drain(30..32);
         pack[24] = 5;
@@ -140,7 +144,7 @@ fn headers_with_and_without_stuffing_read_the_same() {
         pack[13] = 0xf8;
     }
     assert_eq!(read(&bare.concat()), (frames.clone(), vec![]));
-    assert_eq!(read(&packs(&frames).concat()), (frames, vec![]));
+    assert_eq!(read(&ivtv_packs(0, &frames).concat()), (frames, vec![]));
 }
 
 proptest! {
@@ -149,7 +153,7 @@ proptest! {
     #[test]
     fn a_cut_start_and_end_lose_only_their_packs(start in 1..1400_usize, end in 1..1400_usize) {
         let frames = Lines::default_625().random_frames(5);
-        let file = packs(&frames).concat();
+        let file = ivtv_packs(0, &frames).concat();
         let (found, warnings) = read(&file[start..file.len() - end]);
         prop_assert_eq!(found, &frames[1..4]);
         prop_assert_eq!(warnings.len(), 1);
@@ -159,7 +163,7 @@ proptest! {
     #[test]
     fn a_pack_that_lost_bytes_is_skipped_and_its_neighbours_are_not(at in 0..1300_usize, lost in 1..100_usize) {
         let mut frames = Lines::default_625().random_frames(4);
-        let mut packs = packs(&frames);
+        let mut packs = ivtv_packs(0, &frames);
         packs[1].drain(at..at + lost);
         let (found, warnings) = read(&packs.concat());
 
