@@ -84,6 +84,21 @@ pub enum ReadError {
 /// Replaces `frame` with the lines of a payload.
 #[inline]
 pub fn read(payload: &[u8], frame: &mut Frame) -> Result<(), ReadError> {
+    read_lines(payload, false, frame)
+}
+
+/// Like [`read`], but cuts the payload off at [`MAX_SIZE`], as the cx23415's firmware does. A line
+/// that the cut divides is lost.
+#[inline]
+pub fn read_within_limit(payload: &[u8], frame: &mut Frame) -> Result<(), ReadError> {
+    match payload.get(..MAX_SIZE) {
+        Some(cut) => read_lines(cut, true, frame),
+        None => read_lines(payload, false, frame),
+    }
+}
+
+#[inline]
+fn read_lines(payload: &[u8], is_cut: bool, frame: &mut Frame) -> Result<(), ReadError> {
     const ALL_BITS: u64 = (1 << LINES.len()) - 1;
 
     let (mask, records) = match payload.split_first_chunk() {
@@ -95,7 +110,7 @@ pub fn read(payload: &[u8], frame: &mut Frame) -> Result<(), ReadError> {
         }
         _ => return Err(ReadError::NotVbi),
     };
-    if records.len() < mask.count_ones() as usize * RECORD_SIZE {
+    if !is_cut && records.len() < mask.count_ones() as usize * RECORD_SIZE {
         return Err(ReadError::Malformed);
     }
 

@@ -25,10 +25,7 @@ use crate::{
             Design,
             MODELS, //
         },
-        plug::{
-            PluggedCard,
-            MAX_CARDS, //
-        }, //
+        plug::PluggedCard, //
     },
     vbi_fmt::Standard, //
 };
@@ -42,7 +39,7 @@ module! {
     params: {
         cards: u32 {
             default: 1,
-            description: "Number of cards to make at load, from 0 to 64 (default 1)",
+            description: "Number of cards to make at load, up to 51, or 32 pvr350 (default 1)",
         },
         ntsc: bool {
             default: false,
@@ -54,7 +51,15 @@ module! {
         },
         model: u32 {
             default: 0,
-            description: "Their model: 0 for virtual (default), 1 for pvr150, 2 for bt878",
+            description: "Their model: 0 virtual (default), 1 pvr150, 2 bt878, 3 pvr350, 4 hvr1600",
+        },
+        video_nr: i32 {
+            default: -1,
+            description: "Number of their first video node, or -1 for the first free (default)",
+        },
+        vbi_nr: i32 {
+            default: -1,
+            description: "Number of their first VBI node, or -1 for the first free (default)",
         },
     },
 }
@@ -93,11 +98,6 @@ fn plug_cards(count: u32, design: Design) -> KVec<PluggedCard> {
 
 /// The number of cards to make, and their design.
 fn parameters() -> Result<(u32, Design)> {
-    let count = module_parameters::cards.value();
-    if count > MAX_CARDS {
-        pr_err!("cards={count} is invalid: it must be from 0 to {MAX_CARDS}\n");
-        return Err(EINVAL);
-    }
     let index = module_parameters::chip.value();
     let Some(&chip) = Chip::ALL.get(index as usize) else {
         pr_err!("chip={index} is invalid: it must be 0 (cx25840) or 1 (generic)\n");
@@ -105,9 +105,17 @@ fn parameters() -> Result<(u32, Design)> {
     };
     let index = module_parameters::model.value();
     let Some(&(_, model)) = MODELS.get(index as usize) else {
-        pr_err!("model={index} is invalid: it must be 0 (virtual), 1 (pvr150) or 2 (bt878)\n");
+        pr_err!(
+            "model={index} is invalid: it must be from 0 to {}\n",
+            MODELS.len() - 1
+        );
         return Err(EINVAL);
     };
+    let (count, most) = (module_parameters::cards.value(), model.max_cards());
+    if count > most {
+        pr_err!("cards={count} is invalid: it must be from 0 to {most}\n");
+        return Err(EINVAL);
+    }
     let standard = if module_parameters::ntsc.value() {
         Standard::NTSC
     } else {
@@ -117,6 +125,15 @@ fn parameters() -> Result<(u32, Design)> {
         model,
         chip,
         standard,
+        video_nr: node_number("video_nr", module_parameters::video_nr.value())?,
+        vbi_nr: node_number("vbi_nr", module_parameters::vbi_nr.value())?,
     };
     Ok((count, design))
+}
+
+fn node_number(name: &str, value: i32) -> Result<Option<u8>> {
+    Design::node_number(value).map_err(|_| {
+        pr_err!("{name}={value} is invalid: it must be from -1 to 255\n");
+        EINVAL
+    })
 }

@@ -8,11 +8,14 @@
 //! stations -+-> tuner ----+                            +- picture
 //! ```
 //!
+//! The output is fed by programs, and by the MPEG [`decoder`].
+//!
 //! What is set is a plain value, [`Settings`]. What runs is a [`Board`], which is lent the
 //! settings for each frame and keeps none.
 
 pub mod analogue;
 pub mod coding;
+pub mod decoder;
 pub mod demod;
 pub mod faults;
 pub mod mpeg;
@@ -43,6 +46,7 @@ use self::{
             Cue,
             Wire, //
         },
+        tv_out::TvOut,
         Sender,
         Sources, //
     }, //
@@ -211,6 +215,16 @@ impl Board {
     /// Ends the repetition of the output's last VPS and WSS.
     pub fn stop_output(&mut self) {
         self.sources.stop_output();
+    }
+
+    /// Gives the TV output any packets for the next frame, from the decoder or from a program.
+    pub fn load_tv_out(&mut self, packets: &[u8]) {
+        self.sources.tv_out.load(packets);
+    }
+
+    /// Ends the repetition of the TV output's last VPS and WSS.
+    pub fn stop_tv_out(&mut self) {
+        self.sources.tv_out = TvOut::new();
     }
 }
 

@@ -57,9 +57,11 @@ impl<'a> Played<'a> {
         Some(())
     }
 
-    /// Whether a field reaches `converter` as it was played.
-    fn passes(&self, converter: &Converter, field: Field) -> bool {
-        self.layout.converter == *converter && self.is_open(field)
+    /// Whether a field reaches `layout` as it was played.
+    fn passes(&self, layout: &Layout, field: Field) -> bool {
+        self.layout.converter == layout.converter
+            && self.layout.window.count == layout.window.count
+            && self.is_open(field)
     }
 
     /// A fault cuts a whole field or none of it.
@@ -73,7 +75,7 @@ impl<'a> Played<'a> {
 pub enum Signal<'a> {
     /// Data, whose waveforms are to be drawn.
     Data(&'a Frame),
-    /// Samples, which stay as they are if the converter is the same.
+    /// Samples, which stay as they are if the layout is the same.
     Played(Played<'a>),
 }
 
@@ -160,7 +162,7 @@ impl Layout {
         scratch: &'a mut Samples,
     ) -> Option<&'a [u8]> {
         match signal {
-            Signal::Played(played) if played.passes(&self.converter, field) => {
+            Signal::Played(played) if played.passes(self, field) => {
                 let samples = played.row((field as u32 * self.window.count[0] + row) as usize)?;
                 samples.get(..self.converter.samples)
             }
@@ -176,11 +178,11 @@ impl Layout {
         scratch: &mut Samples,
         mut emit: impl FnMut(Piece<'_>),
     ) {
-        let (converter, window) = (&self.converter, &self.window);
+        let window = &self.window;
         let (first, count) = (field as u32 * window.count[0], window.count[field as usize]);
         let rows = first as usize..(first + count) as usize;
         if let Signal::Played(played) = signal {
-            if played.passes(converter, field) {
+            if played.passes(self, field) {
                 let rows = rows.filter_map(|row| played.row(row));
                 return rows.map(Piece::Samples).for_each(emit);
             }

@@ -113,6 +113,7 @@ impl Settings {
             Input::TestSignal => Some(Sender::Station(&stations::TEST_SIGNAL)),
             Input::Loop => Some(Sender::Output),
             Input::Television => Some(tuner::find(self.system(), self.frequency)?.sender),
+            Input::Unconnected => None,
         }
     }
 

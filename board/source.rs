@@ -6,6 +6,7 @@ pub mod broadcast;
 mod inserter;
 pub(super) mod interface;
 mod programme;
+pub(super) mod tv_out;
 
 use self::{
     broadcast::{
@@ -18,7 +19,8 @@ use self::{
         Moment,
         Source,
         Wire, //
-    }, //
+    },
+    tv_out::TvOut, //
 };
 use crate::vbi_fmt::System;
 
@@ -31,13 +33,8 @@ pub enum Input {
     Loop,
     /// The tuner.
     Television,
-}
-
-impl Input {
-    /// Every input, by its V4L2 index.
-    pub const ALL: [Self; 3] = [Self::TestSignal, Self::Loop, Self::Television];
-    /// Their names.
-    pub const NAMES: [&'static str; 3] = ["Test signal", "Loop", "Television"];
+    /// A socket with nothing in it.
+    Unconnected,
 }
 
 /// Who is heard on an input.
@@ -63,6 +60,7 @@ impl Sender {
 pub(super) struct Sources {
     broadcast: Broadcast,
     inserter: Inserter,
+    pub(super) tv_out: TvOut,
     /// The time that the broadcast clock was last set to, and the frame that first saw it.
     clock_set: (Option<u64>, u64),
 }
@@ -72,6 +70,7 @@ impl Sources {
         Self {
             broadcast: Broadcast::new(),
             inserter: Inserter::new(),
+            tv_out: TvOut::new(),
             clock_set: (None, 0),
         }
     }
@@ -80,11 +79,15 @@ impl Sources {
     #[inline]
     pub(super) fn send(&mut self, sender: Option<Sender>, cue: &Cue<'_>, wire: &mut Wire<'_>) {
         if sender != Some(Sender::Output) {
+            self.tv_out.idle(cue);
             self.inserter.idle(cue);
         }
         match sender {
             Some(Sender::Station(station)) => self.broadcast.of(station).send(cue, wire),
-            Some(Sender::Output) => self.inserter.send(cue, wire),
+            Some(Sender::Output) => {
+                self.tv_out.send(cue, wire);
+                self.inserter.send(cue, wire);
+            }
             None => {}
         }
     }

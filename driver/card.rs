@@ -15,6 +15,7 @@ pub(super) mod connection;
 mod counters;
 mod engine;
 mod interrupt;
+mod playback;
 mod quick;
 mod schedule;
 mod transmitter;
@@ -29,7 +30,10 @@ use self::{
     schedule::Schedule, //
 };
 use super::model::Design;
-use crate::board::Settings;
+use crate::board::{
+    decoder::Position,
+    Settings, //
+};
 use kernel::{
     new_mutex,
     new_spinlock_irq,
@@ -60,11 +64,13 @@ pub(crate) use self::{
     schedule::{
         Pace,
         Pacing, //
-    }, //
+    },
+    transmitter::Route, //
 };
 
-/// The most frames of one turn. Only frames that a fault drops can come in such numbers, since
-/// they use up no buffer. The rest then waits for a tick, so that they cannot take a whole CPU.
+/// The most frames of one turn. Only frames that use up no buffer can come in such numbers: those
+/// that a fault drops, and those that the decoder plays to nobody. The rest then waits for a tick,
+/// so that they cannot take a whole CPU.
 const FRAMES_PER_TURN: usize = 256;
 
 /// One card, which its nodes share.
@@ -104,6 +110,8 @@ pub(crate) struct Status {
     pub(crate) captures: usize,
     /// The frames that their readers have not yet given back.
     pub(crate) unread_frames: usize,
+    /// Where the decoder is, or zeros while it is stopped.
+    pub(crate) decoder: Position,
 }
 
 impl Card {
@@ -161,6 +169,9 @@ impl Card {
             next_frame: state.schedule.next_frame(),
             captures: engine.map_or(0, Engine::captures),
             unread_frames: engine.map_or(0, Engine::unread_frames),
+            decoder: engine
+                .and_then(Engine::decoder_position)
+                .unwrap_or_default(),
         }
     }
 
@@ -224,6 +235,9 @@ impl Card {
 
     /// Makes the next frame of a turn, if one is due. Returns whether another may be.
     fn make_due_frame(&self, engine: &mut Engine) -> bool {
+        if let Some(playback) = engine.playback() {
+            playback.read_ahead(&self.counters);
+        }
         let mut guard = self.state.lock();
         let state = &mut *guard;
         let is_ready = || engine.is_ready();

@@ -82,6 +82,8 @@ impl GroupOperations for Root {
                 power: 2,
                 nodes: 3,
                 model: 4,
+                video_nr: 5,
+                vbi_nr: 6,
             ],
         };
         let attributes = Attributes {
@@ -89,6 +91,8 @@ impl GroupOperations for Root {
                 model: MODELS[0].1,
                 chip: Chip::Cx25840,
                 standard: Standard::PAL,
+                video_nr: None,
+                vbi_nr: None,
             },
             card: None,
         };
@@ -136,6 +140,15 @@ fn show_name<T: PartialEq>(names: &[(&str, T)], value: T, page: &mut Page) -> Re
         .find(|(_, named)| *named == value)
         .ok_or(EINVAL)?;
     show(fmt!("{name}\n"), page)
+}
+
+fn parse_number(text: &[u8]) -> Result<Option<u8>> {
+    let value = core::str::from_utf8(text.trim_ascii())?.parse();
+    Ok(Design::node_number(value.map_err(|_| EINVAL)?)?)
+}
+
+fn show_number(number: Option<u8>, page: &mut Page) -> Result<usize> {
+    show(fmt!("{}\n", number.map_or(-1, i32::from)), page)
 }
 
 fn show(text: fmt::Arguments<'_>, page: &mut Page) -> Result<usize> {
@@ -204,11 +217,12 @@ impl AttributeOperations<3> for Folder {
         let Some(PluggedCard { nodes, .. }) = &this.attributes.lock().card else {
             return Ok(0);
         };
-        let [capture, output, sliced, video] = nodes;
-        show(
-            fmt!("/dev/{capture} /dev/{output} /dev/{sliced} /dev/{video}\n"),
-            page,
-        )
+        let mut writer = Formatter::new(page);
+        for (index, node) in nodes.iter().enumerate() {
+            let end = if index + 1 < nodes.len() { " " } else { "\n" };
+            writer.write_fmt(fmt!("/dev/{node}{end}"))?;
+        }
+        Ok(writer.bytes_written())
     }
 }
 
@@ -224,5 +238,35 @@ impl AttributeOperations<4> for Folder {
     fn store(this: &Self, text: &[u8]) -> Result {
         let model = parse(&MODELS, text)?;
         this.configure(|design| design.model = model)
+    }
+}
+
+/// `video_nr`.
+#[vtable]
+impl AttributeOperations<5> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        show_number(this.attributes.lock().design.video_nr, page)
+    }
+
+    fn store(this: &Self, text: &[u8]) -> Result {
+        let number = parse_number(text)?;
+        this.configure(|design| design.video_nr = number)
+    }
+}
+
+/// `vbi_nr`.
+#[vtable]
+impl AttributeOperations<6> for Folder {
+    type Data = Self;
+
+    fn show(this: &Self, page: &mut Page) -> Result<usize> {
+        show_number(this.attributes.lock().design.vbi_nr, page)
+    }
+
+    fn store(this: &Self, text: &[u8]) -> Result {
+        let number = parse_number(text)?;
+        this.configure(|design| design.vbi_nr = number)
     }
 }

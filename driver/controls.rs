@@ -13,10 +13,16 @@ use self::row::{
     },
     Row, //
 };
-use super::card::{
-    Card,
-    Counter,
-    Pace, //
+use super::{
+    card::{
+        Card,
+        Counter,
+        Pace, //
+    },
+    model::{
+        parts::Role,
+        Model, //
+    }, //
 };
 use crate::{
     board::{
@@ -27,9 +33,12 @@ use crate::{
             Programme, //
         }, //
     },
-    v4l2::control::{
-        Control,
-        MenuItem, //
+    v4l2::{
+        control::{
+            Control,
+            MenuItem, //
+        },
+        format::Fourcc, //
     },
     vbi_fmt::Field, //
 };
@@ -206,8 +215,9 @@ const OWN: &[Row] = &[
         Tells(|status| status.unread_frames as i64),
     ),
     (
+        // Every model starts on its first input.
         reading(STATUS + 4, c"Initial Input"),
-        Recalls(|board| board.input as i64),
+        Recalls(|_| 0),
     ),
     (
         reading(STATUS + 5, c"Initial Frequency"),
@@ -215,34 +225,56 @@ const OWN: &[Row] = &[
     ),
 ];
 
-fn rows() -> impl Iterator<Item = Row> {
+/// The controls of a model with a decoder.
+const DECODER: &[Row] = &[
+    (
+        reading(COUNTER + Counter::StreamErrors as u32, c"Stream Errors"),
+        Counts(Counter::StreamErrors),
+    ),
+    standard::DECODER_PTS,
+    standard::DECODER_FRAME,
+];
+
+fn rows(model: &'static Model) -> impl Iterator<Item = Row> {
     let counting = |&(counter, name): &(Counter, _)| {
         (reading(COUNTER + counter as u32, name), Counts(counter))
     };
-    let counters = Counter::ALL.iter().map(counting);
+    let counters = Counter::COMMON.iter().map(counting);
+    let has_encoder = model.pixel_formats.contains(&Fourcc::MPEG);
     let tables = [
-        OWN,
-        standard::PICTURE_AND_SOUND,
-        standard::MPEG,
-        standard::CX2341X,
+        (OWN, true),
+        (standard::SOUND, true),
+        (standard::MPEG, has_encoder),
+        (standard::CX2341X, has_encoder),
+        (DECODER, model.has(Role::Decoder)),
     ];
-    Iterator::chain(tables.into_iter().flatten().copied(), counters)
+    let tables = tables.into_iter().filter(|&(_, is_fitted)| is_fitted);
+    let knobs = standard::PICTURE.iter().map(|knob| knob(&model.knobs));
+    let rows = tables.flat_map(|(table, _)| table).copied();
+    Iterator::chain(Iterator::chain(rows, knobs), counters)
 }
 
-fn effect(id: u32) -> Result<Effect> {
-    let row = rows().find(|(control, _)| control.id() == id);
+fn effect(card: &Card, id: u32) -> Result<Effect> {
+    let row = rows(card.design().model).find(|(control, _)| control.id() == id);
     Ok(row.ok_or(EINVAL)?.1)
 }
 
-/// The description of every control.
-pub(super) fn all() -> impl Iterator<Item = Control> {
-    rows().map(|(control, _)| control)
+/// The description of every control of a model.
+pub(super) fn all(model: &'static Model) -> impl Iterator<Item = Control> {
+    rows(model).map(|(control, _)| control)
 }
 
 /// Applies a value that is within the control's range.
 pub(super) fn set(card: &Arc<Card>, id: u32, value: i64) -> Result {
-    match effect(id)? {
+    match effect(card, id)? {
         Sets(set) => card.change_settings(|settings| set(settings, value as u32)),
+        Adjusts(knob, set) => {
+            card.change_settings(|settings| set(&mut settings.adjustments, knob, value as i32))
+        }
+        Embeds if card.design().model.locks_embedding && card.status().captures != 0 => {
+            return Err(EBUSY)
+        }
+        Embeds => card.change_settings(|settings| settings.embeds_vbi = value != 0),
         Paces(set, _) => card.change_pacing(|pacing| set(pacing, value)),
         Fixed | Tells(_) | Recalls(_) | Counts(_) => {}
     }
@@ -251,10 +283,10 @@ pub(super) fn set(card: &Arc<Card>, id: u32, value: i64) -> Result {
 
 /// The value of a volatile control.
 pub(super) fn get(card: &Card, id: u32) -> Result<i64> {
-    match effect(id)? {
+    match effect(card, id)? {
         Paces(_, tell) | Tells(tell) => Ok(tell(&card.status())),
         Recalls(recall) => Ok(recall(&card.design().settings())),
         Counts(counter) => Ok(card.counter(counter).try_into().unwrap_or(i64::MAX)),
-        Fixed | Sets(_) => Err(EINVAL),
+        Fixed | Sets(_) | Adjusts(..) | Embeds => Err(EINVAL),
     }
 }

@@ -13,6 +13,7 @@ use crate::{
     board::{
         self,
         tuner,
+        Settings,
         Side, //
     },
     v4l2::{
@@ -28,36 +29,62 @@ use crate::{
             Input,
             InputKind,
             Tuner, //
-        }, //
+        },
+        format::BufferType, //
     },
     vbi_fmt::{
         Service,
         Standard, //
     }, //
 };
-use core::mem;
 use kernel::{
     prelude::*,
-    sync::Arc, //
+    sync::{
+        atomic::{
+            Atomic,
+            Relaxed, //
+        },
+        Arc, //
+    }, //
 };
 
+const CAPTURES: [BufferType; 3] = [
+    BufferType::RAW_CAPTURE,
+    BufferType::SLICED_CAPTURE,
+    BufferType::VIDEO_CAPTURE,
+];
+
 /// What V4L2 calls for the card as a whole.
-pub(crate) struct CardDevice(pub(super) Arc<Card>);
+pub(crate) struct CardDevice {
+    card: Arc<Card>,
+    /// The index of the selected input, which changes only under the device's lock. The settings
+    /// do not tell it, since several inputs may have nothing connected.
+    input: Atomic<usize>,
+}
 
 impl CardDevice {
+    pub(super) fn new(card: Arc<Card>) -> Self {
+        Self {
+            card,
+            input: Atomic::new(0),
+        }
+    }
+
+    fn inputs(&self) -> &'static [(&'static str, board::Input)] {
+        self.card.design().model.inputs
+    }
+
     fn has_signal(&self, input: board::Input) -> bool {
-        self.0.settings().signal_on(input).is_some()
+        self.card.settings().signal_on(input).is_some()
     }
 
     /// Makes a change, and sends an event for each input that it brings another signal or none.
     fn watching_inputs<T>(&self, device: &Locked<'_>, change: impl FnOnce() -> T) -> T {
-        let signals = || {
-            let settings = self.0.settings();
-            board::Input::ALL.map(|input| settings.signal_on(input))
-        };
-        let (before, result, after) = (signals(), change(), signals());
-        for input in (0..before.len()).filter(|&input| before[input] != after[input]) {
-            device.notify_source_change(input);
+        let (before, result, after) = (self.card.settings(), change(), self.card.settings());
+        for (index, &(_, input)) in self.inputs().iter().enumerate() {
+            if before.signal_on(input) != after.signal_on(input) {
+                device.notify_source_change(index);
+            }
         }
         result
     }
@@ -68,7 +95,7 @@ impl Driver for CardDevice {
     const STANDARDS: u64 = Standard::ALL_IDS;
 
     fn identity(&self) -> Identity {
-        let model = self.0.design().model;
+        let model = self.card.design().model;
         Identity {
             driver: model.driver,
             card: model.card,
@@ -77,25 +104,40 @@ impl Driver for CardDevice {
     }
 
     fn standard(&self) -> u64 {
-        self.0.settings().standard().ids()
+        self.card.settings().standard().ids()
     }
 
     fn set_standard(&self, device: &Locked<'_>, ids: u64) -> Result {
-        let present = self.0.settings().standard();
-        let wanted = present.switch_to(ids).ok_or(EINVAL)?;
-        if wanted == present {
+        let before = self.card.settings();
+        let wanted = before.standard().switch_to(ids).ok_or(EINVAL)?;
+        if wanted == before.standard() {
             return Ok(());
         }
-        if device.has_buffers() {
+        let mut after = before;
+        after.set_standard(wanted);
+
+        // An output plays on, as long as its frames mean the same.
+        let has_other_system = after.system() != before.system();
+        let converter = |settings: &Settings| settings.layout(Side::Output).converter;
+        if (has_other_system && device.has_buffers())
+            || CAPTURES.into_iter().any(|it| device.has_buffers_of(it))
+            || (converter(&after) != converter(&before)
+                && device.has_buffers_of(BufferType::RAW_OUTPUT))
+        {
             return Err(EBUSY);
         }
-        self.0
-            .change_settings(|settings| settings.set_standard(wanted));
+        let is_playing = device.has_buffers_of(BufferType::SLICED_OUTPUT);
+        self.card.change_settings(|settings| {
+            settings.set_standard(wanted);
+            if is_playing {
+                settings.set_format(Side::Output, before.format(Side::Output));
+            }
+        });
         Ok(())
     }
 
     fn detect_standard(&self) -> u64 {
-        if self.has_signal(self.0.settings().input) {
+        if self.has_signal(self.card.settings().input) {
             self.standard()
         } else {
             0
@@ -103,12 +145,12 @@ impl Driver for CardDevice {
     }
 
     fn input(&self, index: usize) -> Option<Input> {
-        let input = *board::Input::ALL.get(index)?;
+        let (name, input) = *self.inputs().get(index)?;
         Some(Input {
-            name: self.0.design().model.inputs[index],
+            name,
             kind: match input {
                 board::Input::Television => InputKind::Tuner,
-                board::Input::TestSignal | board::Input::Loop => InputKind::Camera,
+                _ => InputKind::Camera,
             },
             audio_inputs: 1,
             has_signal: self.has_signal(input),
@@ -116,22 +158,20 @@ impl Driver for CardDevice {
     }
 
     fn selected_input(&self) -> usize {
-        self.0.settings().input as usize
+        self.input.load(Relaxed)
     }
 
     fn select_input(&self, _: &Locked<'_>, index: usize) -> Result {
-        let wanted = *board::Input::ALL.get(index).ok_or(EINVAL)?;
-        let previous = self
-            .0
-            .change_settings(|settings| mem::replace(&mut settings.input, wanted));
-        if previous != wanted {
-            self.0.count(Counter::InputChanges);
+        let (_, input) = *self.inputs().get(index).ok_or(EINVAL)?;
+        self.card.change_settings(|settings| settings.input = input);
+        if self.input.xchg(index, Relaxed) != index {
+            self.card.count(Counter::InputChanges);
         }
         Ok(())
     }
 
     fn output(&self) -> &'static str {
-        "Loop"
+        self.card.design().model.output
     }
 
     fn audio_input(&self, index: usize) -> Option<AudioInput> {
@@ -142,7 +182,7 @@ impl Driver for CardDevice {
     }
 
     fn tuner(&self) -> Tuner {
-        let settings = self.0.settings();
+        let settings = self.card.settings();
         let channel = tuner::find(settings.system(), settings.frequency);
         let channel = channel.filter(|_| !settings.faults.signal_lost);
         Tuner {
@@ -157,39 +197,39 @@ impl Driver for CardDevice {
 
     fn tune(&self, device: &Locked<'_>, frequency: u32) -> Result {
         let is_another_sender = self.watching_inputs(device, || {
-            self.0.change_settings(|settings| {
+            self.card.change_settings(|settings| {
                 let before = settings.sender_on(settings.input);
                 settings.frequency = frequency;
                 settings.sender_on(settings.input) != before
             })
         });
         if is_another_sender {
-            self.0.count(Counter::InputChanges);
+            self.card.count(Counter::InputChanges);
         }
         Ok(())
     }
 
     fn controls(&self) -> impl Iterator<Item = Control> {
-        controls::all()
+        controls::all(self.card.design().model)
     }
 
     fn set_control(&self, device: &Locked<'_>, id: u32, value: Value) -> Result {
-        self.watching_inputs(device, || controls::set(&self.0, id, value.into()))
+        self.watching_inputs(device, || controls::set(&self.card, id, value.into()))
     }
 
     fn volatile_control(&self, id: u32) -> Result<i64> {
-        controls::get(&self.0, id)
+        controls::get(&self.card, id)
     }
 
     fn log_status(&self, device: &Locked<'_>) {
         let name = device.name();
-        let settings = self.0.settings();
+        let settings = self.card.settings();
         pr_info!(
             "{name}: Standard: {}, {} lines\n",
             settings.standard().name(),
             settings.system().lines()
         );
-        let input = board::Input::NAMES[settings.input as usize];
+        let (input, _) = self.inputs()[self.selected_input()];
         pr_info!("{name}: Input: {input}\n");
         pr_info!("{name}: Tuner: {} kHz\n", settings.frequency * 125 / 2);
 
@@ -203,9 +243,9 @@ impl Driver for CardDevice {
         }
 
         pr_info!("{name}: {:?}\n", settings.faults);
-        pr_info!("{name}: {:?}\n", self.0.status().pacing);
-        for (counter, title) in Counter::ALL {
-            pr_info!("{name}: {title}: {}\n", self.0.counter(counter));
+        pr_info!("{name}: {:?}\n", self.card.status().pacing);
+        for (counter, title) in Counter::COMMON {
+            pr_info!("{name}: {title}: {}\n", self.card.counter(counter));
         }
     }
 }

@@ -30,16 +30,13 @@ use kernel::{
     }, //
 };
 
-/// With four nodes each, this many cards take all of V4L2's minors.
-pub(crate) const MAX_CARDS: u32 = u64::BITS;
-
 /// A card with its nodes. Dropping it unplugs the card, in the order of the fields.
 pub(crate) struct PluggedCard {
     _device: Registration<CardDevice>,
     _parent: faux::Registration,
     _number: Number,
-    /// Capture, output, sliced and video.
-    pub(crate) nodes: [NodeName; 4],
+    /// In the order of its model.
+    pub(crate) nodes: KVec<NodeName>,
 }
 
 impl PluggedCard {
@@ -50,14 +47,9 @@ impl PluggedCard {
         let parent = faux::Registration::new(&name, None)?;
 
         let card = Card::new(design)?;
-        let device = Arc::new(CardDevice(card.clone()), GFP_KERNEL)?;
+        let device = Arc::new(CardDevice::new(card.clone()), GFP_KERNEL)?;
         let mut device = Registration::new(parent.as_ref().as_ref(), &name, device)?;
-        let nodes = [
-            device.add(node::CaptureNode::new(card.clone()))?,
-            device.add(node::OutputNode::new(card.clone()))?,
-            device.add(node::SlicedNode(card.clone()))?,
-            device.add(node::VideoNode::new(card))?,
-        ];
+        let nodes = add_nodes(&mut device, &card)?;
 
         Ok(Self {
             _device: device,
@@ -66,6 +58,26 @@ impl PluggedCard {
             nodes,
         })
     }
+}
+
+/// Adds the nodes of a card's model. One whose number is taken gets the next that is free.
+fn add_nodes(device: &mut Registration<CardDevice>, card: &Arc<Card>) -> Result<KVec<NodeName>> {
+    let design = card.design();
+    let mut names = KVec::with_capacity(design.model.nodes.len(), GFP_KERNEL)?;
+    let (mut first_vbi, mut first_video) = (None, None);
+    for row in design.model.nodes {
+        let (first, wanted) = match (row.role.is_video(), design.video_nr) {
+            (false, _) => (&mut first_vbi, design.vbi_nr.map(u16::from)),
+            // Equal numbers ask for a pair, which is to hold for a further card too.
+            (true, Some(_)) if design.video_nr == design.vbi_nr => (&mut first_video, first_vbi),
+            (true, wanted) => (&mut first_video, wanted.map(u16::from)),
+        };
+        let number = first.or(wanted).unwrap_or(0) + row.offset;
+        let name = node::add(device, card, row, number)?;
+        first.get_or_insert(name.number());
+        names.push(name, GFP_KERNEL)?;
+    }
+    Ok(names)
 }
 
 /// The number in a card's name, which is its own until it is unplugged.
@@ -79,9 +91,9 @@ impl Number {
         let mut used = NUMBERS.load(Relaxed);
         loop {
             let lowest = used.trailing_ones();
-            if lowest == MAX_CARDS {
-                pr_err!("there are {MAX_CARDS} cards already\n");
-                return Err(ENOSPC);
+            // The minors run out sooner, whatever the models.
+            if lowest == u64::BITS {
+                return Err(ENFILE);
             }
             match NUMBERS.cmpxchg(used, used | (1 << lowest), Acquire) {
                 Ok(_) => return Ok(Self(lowest)),

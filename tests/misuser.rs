@@ -78,7 +78,7 @@ impl Misuser {
             (&card.capture, VBI_CAPTURE),
             (&card.capture, SLICED_VBI_CAPTURE),
             (&card.output, SLICED_VBI_OUTPUT),
-            (&card.output, VBI_OUTPUT),
+            (&card.raw_output, VBI_OUTPUT),
             (&card.sliced, SLICED_VBI_CAPTURE),
             (&card.mpeg, VIDEO_CAPTURE),
         ];

@@ -30,8 +30,10 @@ struct vb2_buffer *rust_v4l2_queue_buffer(struct vb2_queue *q, unsigned int inde
 void rust_v4l2_queue_set_ended(struct vb2_queue *q, bool ended);
 void rust_v4l2_queue_wake(struct vb2_queue *q);
 int rust_v4l2_wait_for_buffer(struct video_device *vdev);
-long rust_v4l2_wait_for_drain(struct video_device *vdev, unsigned int milliseconds);
-int rust_v4l2_undrained(struct video_device *vdev);
+int rust_v4l2_undrained(struct video_device *vdev, const int *counter);
+long rust_v4l2_wait_for_drain(struct video_device *vdev, const int *counter,
+			      unsigned int milliseconds);
+int rust_v4l2_wait_for_decoder(struct video_device *vdev, const int *counter);
 
 bool rust_v4l2_fault_in(void __user *address, size_t size, bool for_writing);
 

@@ -26,6 +26,7 @@ use kernel::{
     new_spinlock_irq,
     prelude::*,
     sync::{
+        atomic::Relaxed,
         Arc,
         Mutex,
         SpinLockIrq, //
@@ -326,14 +327,21 @@ impl Direction for Output {
 ///
 /// # Invariants
 ///
-/// The direction of the queue that feeds `waiting` is `D`.
+/// - The direction of the queue that feeds `waiting` is `D`.
+/// - `node` is alive until [`Waiting::take_all`] has ended `stream`.
 pub struct Buffers<D: Direction> {
+    node: *const VideoDevice,
     waiting: Arc<Waiting>,
     stream: u64,
     buffer_type: BufferType,
     is_file_io: bool,
     direction: PhantomData<D>,
 }
+
+// SAFETY: `node` is used as a shared reference, and `VideoDevice` is `Sync`. The rest is `Send`.
+unsafe impl<D: Direction> Send for Buffers<D> {}
+// SAFETY: `node` is used as a shared reference, and `VideoDevice` is `Sync`. The rest is `Sync`.
+unsafe impl<D: Direction> Sync for Buffers<D> {}
 
 impl<D: Direction> Clone for Buffers<D> {
     fn clone(&self) -> Self {
@@ -348,14 +356,17 @@ impl<D: Direction> Clone for Buffers<D> {
 impl<D: Direction> Buffers<D> {
     /// # Safety
     ///
-    /// The direction of the queue that feeds `waiting` must be `D`.
+    /// The direction of the queue that feeds `waiting` must be `D`, and `node` must be alive until
+    /// the next [`Waiting::take_all`] has returned.
     pub(super) unsafe fn new(
+        node: &VideoDevice,
         waiting: &Arc<Waiting>,
         buffer_type: BufferType,
         is_file_io: bool,
     ) -> Self {
         // INVARIANT: By the safety requirement.
         Self {
+            node,
             waiting: waiting.clone(),
             stream: waiting.fifo.lock().stream,
             buffer_type,
@@ -430,5 +441,38 @@ impl Buffers<Output> {
     pub fn drain_preemptible(&self, stamp: Stamp, send: impl FnOnce(&[u8])) -> bool {
         // SAFETY: By the invariants it is an output buffer.
         self.lend_preemptible(|buffer| unsafe { buffer.drain(stamp, send) })
+    }
+
+    /// Calls `work` with the node, unless the stream has stopped. It may sleep.
+    fn with_node(&self, work: impl FnOnce(&VideoDevice)) {
+        let _loan = self.waiting.loan.lock();
+        let is_streaming = self.waiting.fifo.lock().stream == self.stream;
+        if is_streaming {
+            // SAFETY: By the invariants the node is alive, since `take_all` needs the loan's lock.
+            work(unsafe { &*self.node });
+        }
+    }
+
+    /// Sends `V4L2_EVENT_EOS`, for a decoder. It may sleep.
+    pub fn notify_end(&self) {
+        self.with_node(|node| node.notify(bindings::V4L2_EVENT_EOS, 0, 0));
+    }
+
+    /// Says that a decoder has played a frame, so that `close()` goes on waiting. It may sleep.
+    pub fn note_progress(&self) {
+        self.with_node(|node| {
+            let before = node.draining.load(Relaxed);
+            if before != 0 {
+                // If it has changed meanwhile, that shows progress too.
+                let _ = node
+                    .draining
+                    .cmpxchg(before, before % i32::MAX + 1, Relaxed);
+            }
+        });
+    }
+
+    /// Says that a decoder has played all that it was given. It may sleep.
+    pub fn finish_drain(&self) {
+        self.with_node(VideoDevice::finish_drain);
     }
 }

@@ -138,10 +138,14 @@ impl<'a> Locked<'a> {
         found
     }
 
-    /// The `V4L2_CAP_*` flags of all nodes together.
+    /// The `V4L2_CAP_*` flags of all nodes together, but for the auxiliary ones.
     pub(super) fn capabilities(&self) -> u32 {
         let mut all = 0;
-        self.0.for_each_node(&mut |node| all |= node.capabilities());
+        self.0.for_each_node(&mut |node| {
+            if !node.options.is_auxiliary {
+                all |= node.capabilities();
+            }
+        });
         all
     }
 

@@ -65,17 +65,25 @@ fn exit_state() -> (bool, bool) {
 /// Waits until what `write()` has accepted has gone out, or the process is killed.
 ///
 /// `was_interrupted` is for a program that handled a signal in `write()`, and now gives up.
-fn drain(node: &VideoDevice, was_interrupted: bool) {
+fn drain(node: &VideoDevice, has_decoder: bool, was_interrupted: bool) {
     let (is_exiting, is_killed) = exit_state();
     if is_killed {
         return;
     }
-    // SAFETY: By the invariants of `VideoDevice` it has a queue, whose counter needs no lock.
-    let left = || unsafe { bindings::rust_v4l2_undrained(node.as_raw()) };
+    let counter = if has_decoder {
+        node.draining.as_ptr()
+    } else {
+        // SAFETY: By the invariants of `VideoDevice` it has a queue. Nothing is read here.
+        unsafe { &raw mut (*node.raw_queue()).owned_by_drv_count.counter }
+    };
+    // SAFETY: The counter is the node's own, and is only read, atomically.
+    let left = || unsafe { bindings::rust_v4l2_undrained(node.as_raw(), counter) };
     loop {
         let before = left();
-        // SAFETY: By the invariants of `VideoDevice` it has a queue, and waiting needs no lock.
-        let time_left = unsafe { bindings::rust_v4l2_wait_for_drain(node.as_raw(), PATIENCE_MS) };
+        // SAFETY: As above. By the invariants of `VideoDevice` it has a queue, and waiting needs
+        // no lock.
+        let time_left =
+            unsafe { bindings::rust_v4l2_wait_for_drain(node.as_raw(), counter, PATIENCE_MS) };
         let is_leaving = is_exiting || was_interrupted || current!().signal_pending();
         if time_left != 0 || (left() == before && is_leaving) {
             return;
@@ -130,6 +138,21 @@ unsafe extern "C" fn ioctl(
     result
 }
 
+/// # Safety
+///
+/// Only the V4L2 core may call this, for a file that [`open`] has opened.
+unsafe extern "C" fn mmap(file: *mut bindings::file, area: *mut bindings::vm_area_struct) -> c_int {
+    // SAFETY: By the safety requirement the file is open during the call, so its node is alive.
+    if !unsafe { VideoDevice::from_file(file) }
+        .options
+        .has_streaming
+    {
+        return ENODEV.to_errno();
+    }
+    // SAFETY: These are the core's own arguments, and the node has a queue.
+    unsafe { bindings::vb2_fop_mmap(file, area) }
+}
+
 /// The callbacks that depend on the driver.
 ///
 /// Their common safety requirement is that only the V4L2 core calls them, through
@@ -144,7 +167,7 @@ impl<N: Node> FileOps<N> {
         open: Some(open),
         release: Some(Self::release),
         unlocked_ioctl: Some(ioctl),
-        mmap: Some(bindings::vb2_fop_mmap),
+        mmap: Some(mmap),
         poll: Some(poll),
         read: if Self::IS_OUTPUT {
             None
@@ -186,17 +209,21 @@ impl<N: Node> FileOps<N> {
                 node.state().node.last_close();
             }
             let has_written = Self::IS_OUTPUT && node.has_file_io(caller);
+            if has_written && N::HAS_DECODER_COMMAND {
+                // A decoder that cannot drain is not waited for.
+                let _ = node.start_drain();
+            }
             (has_written, node.was_interrupted())
         });
         if has_written {
-            drain(&node.video, was_interrupted);
+            drain(&node.video, N::HAS_DECODER_COMMAND, was_interrupted);
         }
 
         node.with_lock(|node| {
             if node.owner() == caller.handle || node.has_file_io(caller) {
                 node.release();
             }
-            if open_files.load(Relaxed) == 0 {
+            if open_files.load(Relaxed) == 0 && !node.video().options.keeps_buffer_type {
                 // It fails only if another file that is being closed has yet to get here.
                 // SAFETY: This is the type that the queue began with.
                 let _ = unsafe { node.select(N::BUFFER_TYPE) };
@@ -250,6 +277,9 @@ impl<N: Node> FileOps<N> {
         let from = UserPtr::from_ptr(from.cast_mut().cast());
         if size == 0 {
             return 0;
+        }
+        if N::HAS_DECODER_COMMAND {
+            return returned(node.write_stream(caller, from, size));
         }
         returned(file_io::transfer(from, false, || {
             node.with_lock(|node| {

@@ -214,7 +214,10 @@ impl Queue {
         let is_first = self.start_file_io(caller)?;
         let result = self.write_frame(caller, from, size);
         let interrupted = matches!(result, Err(error) if error == ERESTARTSYS);
-        self.change_file_io(|io| io.interrupted = interrupted)?;
+        // During a wait, another file may have stopped a decoder and taken the queue.
+        if self.has_file_io(caller) {
+            self.change_file_io(|io| io.interrupted = interrupted)?;
+        }
         if is_first && !matches!(result, Ok(Transfer::Done(_))) {
             self.release();
         }

@@ -16,6 +16,8 @@ pub struct BufferType(pub(super) u32);
 impl BufferType {
     /// Captured video, compressed or not.
     pub const VIDEO_CAPTURE: Self = Self(bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE);
+    /// Video for output, compressed or not.
+    pub const VIDEO_OUTPUT: Self = Self(bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT);
     /// Captured samples of VBI lines.
     pub const RAW_CAPTURE: Self = Self(bindings::v4l2_buf_type_V4L2_BUF_TYPE_VBI_CAPTURE);
     /// Samples of VBI lines for output.
@@ -34,7 +36,10 @@ impl BufferType {
     /// Whether its frames come from userspace.
     #[inline]
     pub const fn is_output(self) -> bool {
-        matches!(self, Self::RAW_OUTPUT | Self::SLICED_OUTPUT)
+        matches!(
+            self,
+            Self::VIDEO_OUTPUT | Self::RAW_OUTPUT | Self::SLICED_OUTPUT
+        )
     }
 }
 

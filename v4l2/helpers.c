@@ -73,15 +73,29 @@ __weak int rust_v4l2_wait_for_buffer(struct video_device *vdev)
 	return ret;
 }
 
-__weak int rust_v4l2_undrained(struct video_device *vdev)
+__weak int rust_v4l2_undrained(struct video_device *vdev, const int *counter)
 {
-	return video_is_registered(vdev) ? atomic_read(&vdev->queue->owned_by_drv_count) : 0;
+	return video_is_registered(vdev) ? READ_ONCE(*counter) : 0;
 }
 
-__weak long rust_v4l2_wait_for_drain(struct video_device *vdev, unsigned int milliseconds)
+__weak long rust_v4l2_wait_for_drain(struct video_device *vdev, const int *counter,
+				     unsigned int milliseconds)
 {
-	return wait_event_killable_timeout(vdev->queue->done_wq, !rust_v4l2_undrained(vdev),
+	return wait_event_killable_timeout(vdev->queue->done_wq,
+					   !rust_v4l2_undrained(vdev, counter),
 					   msecs_to_jiffies(milliseconds));
+}
+
+/* Called with the queue's lock, which it drops while it waits. */
+__weak int rust_v4l2_wait_for_decoder(struct video_device *vdev, const int *counter)
+{
+	struct vb2_queue *q = vdev->queue;
+	int ret;
+
+	mutex_unlock(q->lock);
+	ret = wait_event_interruptible(q->done_wq, !rust_v4l2_undrained(vdev, counter));
+	mutex_lock(q->lock);
+	return ret;
 }
 
 __weak bool rust_v4l2_fault_in(void __user *address, size_t size, bool for_writing)

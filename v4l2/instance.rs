@@ -18,6 +18,7 @@ use super::{
         Log,
         Node, //
     },
+    options::Options,
     queue::Queue,
     queue_state::{
         borrow,
@@ -81,15 +82,18 @@ impl<N: Node> Instance<N> {
     pub(super) const IS_OUTPUT: bool = <N::Direction>::IS_OUTPUT;
 
     /// The caller fills in the two C structures, before anything else sees the node.
-    pub(super) fn new(shared: Arc<Shared<N::Driver>>, node: N) -> Result<Arc<Self>> {
+    pub(super) fn new(
+        shared: Arc<Shared<N::Driver>>,
+        node: N,
+        options: Options,
+    ) -> Result<Arc<Self>> {
         let limits = Limits {
             max_buffer_size: N::MAX_BUFFER_SIZE,
             file_io_depth: N::FILE_IO_DEPTH,
-            allocation_selects: (!N::FOLLOWS_ALLOCATION).then_some(N::BUFFER_TYPE),
         };
         let waiting = Waiting::new()?;
         let this = pin_init!(Self {
-            video <- VideoDevice::new(limits),
+            video <- VideoDevice::new(limits, options),
             waiting,
             state: RefCell::new(State { stream: None, node }),
             shared,
@@ -191,7 +195,7 @@ impl<N: Node> LockedNode<N> {
         Ok(Layout {
             frame_size: size as usize,
             field,
-            is_byte_stream: !buffer_type.is_sliced(),
+            is_byte_stream: !buffer_type.is_sliced() || self.video().options.splits_frames,
         })
     }
 

@@ -7,6 +7,7 @@
 //! C header: [`include/media/v4l2-ioctl.h`](srctree/include/media/v4l2-ioctl.h)
 
 mod adapter;
+mod decoder;
 mod device;
 mod events;
 mod format;
@@ -55,7 +56,8 @@ impl<N: Node> IoctlOps<N> {
         let (standard, detection) = (N::Driver::STANDARDS != 0, N::Driver::HAS_DETECT_STANDARD);
         let (input, output) = (rx && N::Driver::HAS_INPUT, tx && N::Driver::HAS_OUTPUT);
         let (audio, tuner) = (rx && N::Driver::HAS_AUDIO_INPUT, rx && N::Driver::HAS_TUNER);
-        let (encoder, events) = (N::HAS_ENCODER_COMMAND, rx || N::SHOWS_CONTROLS);
+        let (encoder, decoder) = (N::HAS_ENCODER_COMMAND, N::HAS_DECODER_COMMAND);
+        let events = rx || decoder || N::SHOWS_CONTROLS;
 
         /// The entry for a method of the device or of the node, if the node has the feature.
         macro_rules! entry {
@@ -92,7 +94,8 @@ impl<N: Node> IoctlOps<N> {
             vidioc_subscribe_event: entry!(events, events::subscribe::<N>),
             vidioc_unsubscribe_event: entry!(events, bindings::v4l2_event_unsubscribe),
 
-            vidioc_enum_fmt_vid_cap: entry!(video, by_mut, node.enumerate_format),
+            vidioc_enum_fmt_vid_cap: entry!(video && rx, by_mut, node.enumerate_format),
+            vidioc_enum_fmt_vid_out: entry!(video && tx, by_mut, node.enumerate_format),
             vidioc_enum_framesizes: entry!(N::HAS_FRAME_SIZE, by_mut, node.enumerate_size),
             vidioc_enum_frameintervals: entry!(
                 N::HAS_FRAME_INTERVAL,
@@ -103,9 +106,12 @@ impl<N: Node> IoctlOps<N> {
             vidioc_s_parm: entry!(N::HAS_INTERVAL, by_mut, node.parameters::<SET>),
             vidioc_g_selection: entry!(N::HAS_SOURCE, by_mut, node.get_selection),
             vidioc_g_pixelaspect: entry!(N::HAS_SOURCE, selection::pixel_aspect::<N>),
-            vidioc_g_fmt_vid_cap: entry!(video, by_mut, node.video_format::<GET>),
-            vidioc_try_fmt_vid_cap: entry!(video, by_mut, node.video_format::<TRY>),
-            vidioc_s_fmt_vid_cap: entry!(video, by_mut, node.video_format::<SET>),
+            vidioc_g_fmt_vid_cap: entry!(video && rx, by_mut, node.video_format::<GET>),
+            vidioc_try_fmt_vid_cap: entry!(video && rx, by_mut, node.video_format::<TRY>),
+            vidioc_s_fmt_vid_cap: entry!(video && rx, by_mut, node.video_format::<SET>),
+            vidioc_g_fmt_vid_out: entry!(video && tx, by_mut, node.video_format::<GET>),
+            vidioc_try_fmt_vid_out: entry!(video && tx, by_mut, node.video_format::<TRY>),
+            vidioc_s_fmt_vid_out: entry!(video && tx, by_mut, node.video_format::<SET>),
             vidioc_g_fmt_vbi_cap: entry!(raw && rx, by_mut, node.raw_format::<GET>),
             vidioc_try_fmt_vbi_cap: entry!(raw && rx, by_mut, node.raw_format::<TRY>),
             vidioc_s_fmt_vbi_cap: entry!(raw && rx, by_mut, node.raw_format::<SET>),
@@ -121,6 +127,8 @@ impl<N: Node> IoctlOps<N> {
             vidioc_g_sliced_vbi_cap: entry!(sliced, by_mut, node.sliced_capabilities),
             vidioc_encoder_cmd: entry!(encoder, by_mut, node.encoder_command::<SET>),
             vidioc_try_encoder_cmd: entry!(encoder, by_mut, node.encoder_command::<TRY>),
+            vidioc_decoder_cmd: entry!(decoder, decoder::command::<N>),
+            vidioc_try_decoder_cmd: entry!(decoder, by_mut, node.try_decoder_command),
 
             vidioc_reqbufs: Some(streaming::request_buffers),
             vidioc_create_bufs: Some(streaming::create_buffers),

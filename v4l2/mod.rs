@@ -11,7 +11,7 @@
 //!
 //! # Limits
 //!
-//! - Single-plane video capture, and raw and sliced VBI in both directions.
+//! - Single-plane video, and raw and sliced VBI, in both directions.
 //! - Buffers are in virtual memory, for drivers that copy with the CPU. There is no DMA.
 //! - One analogue TV tuner and one output for each device.
 //! - No cropping, composing, subdevices, media controller or requests.
@@ -29,6 +29,7 @@ pub mod device;
 pub mod driver;
 pub mod format;
 pub mod node;
+pub mod options;
 pub mod pacer;
 pub mod registration;
 pub mod work;
@@ -36,6 +37,7 @@ pub mod workarounds;
 
 mod caller;
 mod control_ops;
+mod decoder;
 mod file;
 mod file_io;
 mod instance;

@@ -36,11 +36,14 @@ use kernel::{
 /// holds the device's lock too.
 ///
 /// The format methods that it implements decide its name in `/dev`, its capabilities and its buffer
-/// types: video, or raw and sliced VBI alone or together. A node with both follows `VIDIOC_S_FMT`.
-/// The size of a frame is taken from the format when the first buffer is allocated.
+/// types: video, or raw and sliced VBI alone or together. A node with both follows `VIDIOC_S_FMT`,
+/// and the type that buffers are asked for. The size of a frame is taken from the format when the
+/// first buffer is allocated.
 ///
 /// `read()` may take part of a video or raw frame. A sliced frame is read whole, and a smaller
-/// buffer gives `EINVAL`.
+/// buffer gives `EINVAL`, unless the node has [`Options::splits_frames`].
+///
+/// [`Options::splits_frames`]: super::options::Options::splits_frames
 #[vtable]
 pub trait Node: Send + Sized + 'static {
     /// The device that the node belongs to.
@@ -52,7 +55,7 @@ pub trait Node: Send + Sized + 'static {
 
     /// Follows the device's name in the node's `name` in sysfs.
     const NAME: &'static str;
-    /// The type that the node starts with, and returns to at the last `close()`.
+    /// The type that the node starts with, and by default returns to at the last `close()`.
     const BUFFER_TYPE: BufferType;
     /// The size of the largest buffer that userspace may ask for or lend, in bytes.
     const MAX_BUFFER_SIZE: u32;
@@ -60,9 +63,6 @@ pub trait Node: Send + Sized + 'static {
     const FILE_IO_DEPTH: u32 = 16;
     /// Whether the device's controls can be reached through this node.
     const SHOWS_CONTROLS: bool = true;
-    /// Whether asking for buffers selects their type too. If not, it fails with `EINVAL` unless
-    /// the type is [`Self::BUFFER_TYPE`] or has been selected.
-    const FOLLOWS_ALLOCATION: bool = true;
 
     /// Negotiates the video format.
     fn video_format(&mut self, _: &Locked<'_>, _: Request<VideoFormat>) -> Result<VideoFormat> {
@@ -120,6 +120,15 @@ pub trait Node: Send + Sized + 'static {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
+    /// Obeys `VIDIOC_DECODER_CMD`, on a video output that only has `write()`.
+    ///
+    /// Such a node takes a stream of bytes, in writes of any size. Its stream starts with the first
+    /// of them or with [`DecoderCommand::Start`], and the driver stops decoding when that is
+    /// dropped. Without a stream, pausing and resuming fail with `EPERM`.
+    fn decoder_command(_: &mut Self::Stream, _: DecoderCommand) -> Result {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
     /// Accepts or refuses the size of an output frame, before the frame is copied.
     fn check_size(&self, _: BufferType, _size: usize, _: &Log<'_>) -> Result {
         Ok(())
@@ -152,6 +161,20 @@ pub enum EncoderCommand {
         /// Whether to finish the group of pictures first.
         at_gop_end: bool,
     },
+}
+
+/// `V4L2_DEC_CMD_*`. A decoder plays forwards, at normal speed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DecoderCommand {
+    /// Starts, or goes on after a pause.
+    Start,
+    /// Stands still.
+    Pause,
+    /// Goes on after a pause.
+    Resume,
+    /// Plays all that has been written, and then calls [`Buffers::finish_drain`]. It comes before
+    /// a stop that is not immediate, and before the writer's `close()`.
+    Drain,
 }
 
 /// A node's debug log.

@@ -66,8 +66,7 @@ impl Queue {
 
     /// Ends all waits on an unregistered node, and stops its stream.
     pub(super) fn disconnect(video: &VideoDevice) {
-        // SAFETY: By the invariants of `VideoDevice` its queue is valid, and waking needs no lock.
-        unsafe { bindings::rust_v4l2_queue_wake(video.raw_queue()) };
+        video.wake();
         Self::stop_if_unplugged(video);
     }
 

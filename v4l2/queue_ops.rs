@@ -200,9 +200,16 @@ impl<N: Node> QueueOps<N> {
         // SAFETY: videobuf2 holds the lock of this queue of `N`.
         let node = unsafe { Self::node(queue) };
         node.set_ended(false);
-        // SAFETY: `init` gave the queue a type of the node's direction, as `Instance` checks.
-        let buffers =
-            unsafe { Buffers::new(node.waiting(), node.buffer_type(), node.is_file_io()) };
+        // SAFETY: `init` gave the queue a type of the node's direction, as `Instance` checks. The
+        // stream ends in `take_all`, below or in `stop_streaming`, while the node is alive.
+        let buffers = unsafe {
+            Buffers::new(
+                node.video(),
+                node.waiting(),
+                node.buffer_type(),
+                node.is_file_io(),
+            )
+        };
         let error = match node.with_device(|state, device| state.start(device, buffers)) {
             Ok(stream) => {
                 N::queued(node.state().stream.insert(stream));
@@ -234,5 +241,8 @@ impl<N: Node> QueueOps<N> {
         node.state().stream = None;
         let waiting = node.waiting().take_all();
         waiting.give_back(bindings::vb2_buffer_state_VB2_BUF_STATE_ERROR);
+        if N::HAS_DECODER_COMMAND {
+            node.video().finish_drain();
+        }
     }
 }

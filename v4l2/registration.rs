@@ -14,6 +14,7 @@ use super::{
     instance::Instance,
     ioctl::IoctlOps,
     node::Node,
+    options::Options,
     queue::Queue,
     queue_ops::QueueOps,
     shared::Shared,
@@ -66,8 +67,22 @@ impl<D: Driver> Registration<D> {
     /// Once this has succeeded, the module's `init` must succeed too. An open file does not stop
     /// the kernel from freeing a module whose `init` has failed.
     pub fn add<N: Node<Driver = D>>(&mut self, node: N) -> Result<NodeName> {
+        self.add_with(node, 0, Options::DEFAULT)
+    }
+
+    /// Like [`Self::add`]. The node gets the first free number from `number` on or, if there is
+    /// none, from 0 on.
+    pub fn add_with<N: Node<Driver = D>>(
+        &mut self,
+        node: N,
+        number: u16,
+        options: Options,
+    ) -> Result<NodeName> {
+        if N::HAS_DECODER_COMMAND && options.has_streaming {
+            return Err(EINVAL);
+        }
         self.nodes.reserve(1, GFP_KERNEL)?;
-        let node = Instance::register(self.shared.clone(), node)?;
+        let node = Instance::register(self.shared.clone(), node, number, options)?;
         let name = node.video.name();
         // There is room, by the reservation above.
         let _ = self.nodes.push_within_capacity(node);
@@ -98,9 +113,11 @@ impl<N: Node> Instance<N> {
         assert!(video != (raw || sliced), "a node is either video or VBI");
         assert!(sliced == N::HAS_SLICED_CAPABILITIES);
         assert!(!N::HAS_FRAME_INTERVAL || (N::HAS_FRAME_SIZE && N::HAS_INTERVAL));
+        assert!(!N::HAS_DECODER_COMMAND || (video && tx));
         assert!(N::FILE_IO_DEPTH > 0);
         let has_its_type = match N::BUFFER_TYPE {
             BufferType::VIDEO_CAPTURE => video && rx,
+            BufferType::VIDEO_OUTPUT => video && tx,
             BufferType::RAW_CAPTURE => raw && rx,
             BufferType::RAW_OUTPUT => raw && tx,
             BufferType::SLICED_CAPTURE => sliced && rx,
@@ -108,9 +125,9 @@ impl<N: Node> Instance<N> {
         };
         assert!(has_its_type, "no format or direction fits `BUFFER_TYPE`");
 
-        bindings::V4L2_CAP_STREAMING
-            | bindings::V4L2_CAP_READWRITE
-            | when(video, bindings::V4L2_CAP_VIDEO_CAPTURE)
+        bindings::V4L2_CAP_READWRITE
+            | when(video && rx, bindings::V4L2_CAP_VIDEO_CAPTURE)
+            | when(video && tx, bindings::V4L2_CAP_VIDEO_OUTPUT)
             | when(raw && rx, bindings::V4L2_CAP_VBI_CAPTURE)
             | when(raw && tx, bindings::V4L2_CAP_VBI_OUTPUT)
             | when(sliced && rx, bindings::V4L2_CAP_SLICED_VBI_CAPTURE)
@@ -120,8 +137,13 @@ impl<N: Node> Instance<N> {
     };
 
     /// On success the node is in the device's list, from which the `Registration` removes it.
-    fn register(shared: Arc<Shared<N::Driver>>, node: N) -> Result<Arc<Self>> {
-        let this = Self::new(shared, node)?;
+    fn register(
+        shared: Arc<Shared<N::Driver>>,
+        node: N,
+        number: u16,
+        options: Options,
+    ) -> Result<Arc<Self>> {
+        let this = Self::new(shared, node, options)?;
         let (video, device) = (&this.video, &this.shared.device);
 
         // INVARIANT: Both structures are filled in here, with the operations of `N`.
@@ -139,7 +161,7 @@ impl<N: Node> Instance<N> {
             bindings::vfl_devnode_type_VFL_TYPE_VBI
         };
         // SAFETY: `describe` has filled in the zeroed structure, which is not registered.
-        unsafe { workarounds::register_without_leak(video.as_raw(), kind) }
+        unsafe { workarounds::register_without_leak(video.as_raw(), kind, number) }
             .inspect_err(|_| device.remove_node(video))?;
         // The core's reference. It cannot drop it before an unplug, which needs us to return.
         let _ = this.clone().into_raw();
@@ -158,6 +180,9 @@ impl<N: Node> Instance<N> {
 
         text::fill(&mut raw.name, fmt!("{} {}", device.name(), N::NAME));
         raw.device_caps = Self::CAPABILITIES;
+        if self.video.options.has_streaming {
+            raw.device_caps |= bindings::V4L2_CAP_STREAMING;
+        }
         raw.tvnorms = N::Driver::STANDARDS;
         raw.fops = &FileOps::<N>::VTABLE;
         raw.ioctl_ops = &IoctlOps::<N>::VTABLE;
@@ -168,6 +193,9 @@ impl<N: Node> Instance<N> {
         raw.queue = self.video.raw_queue();
         if Self::IS_OUTPUT {
             raw.vfl_dir = bindings::vfl_devnode_direction_VFL_DIR_TX;
+        }
+        if self.video.options.has_own_priorities {
+            raw.prio = self.video.priorities.get();
         }
         if N::SHOWS_CONTROLS {
             raw.ctrl_handler = device.controls.as_raw();

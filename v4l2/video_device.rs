@@ -7,6 +7,7 @@
 use super::{
     bindings,
     format::BufferType,
+    options::Options,
     queue_state::QueueState, //
 };
 use core::{
@@ -31,8 +32,6 @@ use kernel::{
 pub(super) struct Limits {
     pub(super) max_buffer_size: u32,
     pub(super) file_io_depth: u32,
-    /// The only type that an allocation can change the queue to, if there is such a rule.
-    pub(super) allocation_selects: Option<BufferType>,
 }
 
 /// A node, with its lock and its queue.
@@ -51,10 +50,16 @@ pub(super) struct VideoDevice {
     raw: Opaque<bindings::video_device>,
     #[pin]
     queue: Opaque<bindings::vb2_queue>,
+    /// Zeros are its first state.
+    #[pin]
+    pub(super) priorities: Opaque<bindings::v4l2_prio_state>,
     #[pin]
     pub(super) lock: Mutex<()>,
     pub(super) state: QueueState,
     pub(super) limits: Limits,
+    pub(super) options: Options,
+    /// Other than 0 while a decoder drains. It changes with each frame, to show progress.
+    pub(super) draining: Atomic<i32>,
     /// The type of the queue's buffers, or 0, for other nodes to read. It leaves 0 only under the
     /// device's lock.
     allocated_type: Atomic<u32>,
@@ -69,13 +74,16 @@ unsafe impl Sync for VideoDevice {}
 
 impl VideoDevice {
     /// The caller fills in the two C structures, which start as zeroes.
-    pub(super) fn new(limits: Limits) -> impl PinInit<Self> {
+    pub(super) fn new(limits: Limits, options: Options) -> impl PinInit<Self> {
         pin_init!(Self {
             raw <- pin_init::init_zeroed(),
             queue <- pin_init::init_zeroed(),
+            priorities <- pin_init::init_zeroed(),
             lock <- new_mutex!((), "v4l2::VideoDevice::lock"),
             state: QueueState::default(),
             limits,
+            options,
+            draining: Atomic::new(0),
             allocated_type: Atomic::new(0),
             open_files: Atomic::new(0),
         })
@@ -158,6 +166,18 @@ impl VideoDevice {
         }
     }
 
+    /// Wakes all who wait for its queue. May be called from any context.
+    pub(super) fn wake(&self) {
+        // SAFETY: By the invariants the queue is valid, and waking needs no lock.
+        unsafe { bindings::rust_v4l2_queue_wake(self.raw_queue()) };
+    }
+
+    /// Ends the wait for a decoder to drain.
+    pub(super) fn finish_drain(&self) {
+        self.draining.store(0, Relaxed);
+        self.wake();
+    }
+
     /// Makes the node vanish, and new calls fail. `Queue::disconnect` must follow.
     pub(super) fn unregister(&self) {
         // SAFETY: `raw` is valid, and the call needs no lock. The reference behind `self` outlives
@@ -171,6 +191,13 @@ impl VideoDevice {
 pub struct NodeName {
     stem: &'static str,
     number: u16,
+}
+
+impl NodeName {
+    /// The number that ends it.
+    pub fn number(self) -> u16 {
+        self.number
+    }
 }
 
 impl kernel::fmt::Display for NodeName {

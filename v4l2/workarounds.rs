@@ -27,7 +27,7 @@ use kernel::{
     sync::Mutex, //
 };
 
-/// Registers a node.
+/// Registers a node, with the first free number from `number` on.
 ///
 /// When `device_register` fails, the core does not put the device, and so leaks its name and its
 /// private data. The fix is `video-device-leak`.
@@ -38,12 +38,14 @@ use kernel::{
 pub(super) unsafe fn register_without_leak(
     raw: *mut bindings::video_device,
     kind: bindings::vfl_devnode_type,
+    number: u16,
 ) -> Result {
     extern "C" fn release_nothing(_: *mut bindings::device) {}
 
     // SAFETY: By the safety requirement. Open files hold the module that the operations are in.
-    let result =
-        unsafe { bindings::__video_register_device(raw, kind, -1, 1, (*(*raw).fops).owner) };
+    let result = unsafe {
+        bindings::__video_register_device(raw, kind, number.into(), 0, (*(*raw).fops).owner)
+    };
     to_result(result).inspect_err(|_| {
         // SAFETY: Registration failed, so nothing else refers to `raw`. Its device began as zeroes,
         // so a reference to it is the one that `device_register` left.

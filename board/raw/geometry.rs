@@ -24,26 +24,28 @@ pub enum Geometry {
     Native,
     /// That of the kernel's bttv driver.
     Bttv,
+    /// That of ivtv and cx18. It is the card's own, but for the last line of a frame of 625.
+    Ivtv,
 }
 
 impl Geometry {
-    /// Both.
-    pub const ALL: [Self; 2] = [Self::Native, Self::Bttv];
-
     /// What it comes to under a standard.
     pub fn layout(self, standard: Standard) -> Layout {
+        use System::*;
+
         /// NTSC, PAL-M and PAL-Nc. The crystal follows the colour, and not the number of lines.
         const NTSC_CRYSTAL: u64 = 0xb000 | 0x0100 | 0x0400;
 
         let (converter, waveforms) = match (self, standard.ids() & NTSC_CRYSTAL) {
-            (Self::Native, _) => (Converter::NATIVE, &services::NATIVE),
+            (Self::Native | Self::Ivtv, _) => (Converter::NATIVE, &services::NATIVE),
             (Self::Bttv, 0) => (Converter::BTTV_PAL, &services::BTTV_PAL),
             (Self::Bttv, _) => (Converter::BTTV_NTSC, &services::BTTV_NTSC),
         };
         let window = match (self, standard.system()) {
-            (Self::Native, system) => Window::of(system),
-            (_, System::Lines625) => const { Window::new(System::Lines625, [7, 7], 22) },
-            (_, System::Lines525) => const { Window::new(System::Lines525, [10, 10], 25) },
+            (Self::Bttv, Lines625) => const { Window::new(Lines625, [7, 7], [22, 22]) },
+            (Self::Bttv, Lines525) => const { Window::new(Lines525, [10, 10], [25, 25]) },
+            (Self::Ivtv, Lines625) => const { Window::new(Lines625, [6, 5], [23, 22]) },
+            (Self::Native | Self::Ivtv, system) => Window::of(system),
         };
         Layout {
             converter,
@@ -59,6 +61,7 @@ impl Geometry {
         match self {
             Self::Native => system == System::Lines625,
             Self::Bttv => is_read,
+            Self::Ivtv => true,
         }
     }
 }
@@ -80,21 +83,21 @@ impl Window {
     /// The card's own window for a system.
     pub const fn of(system: System) -> Self {
         match system {
-            System::Lines625 => const { Self::new(System::Lines625, [6, 5], 23) },
-            System::Lines525 => const { Self::new(System::Lines525, [10, 10], 21) },
+            System::Lines625 => const { Self::new(System::Lines625, [6, 5], [23, 23]) },
+            System::Lines525 => const { Self::new(System::Lines525, [10, 10], [21, 21]) },
         }
     }
 
-    const fn new(system: System, first: [u32; 2], last: u32) -> Self {
+    const fn new(system: System, first: [u32; 2], last: [u32; 2]) -> Self {
         Self {
             start: [
                 first[0],
                 Line::new(Field::Second, first[1]).unwrap().in_frame(system),
             ],
-            count: [last + 1 - first[0], last + 1 - first[1]],
+            count: [last[0] + 1 - first[0], last[1] + 1 - first[1]],
             lines: [
-                LineSet::range(Field::First, first[0], last),
-                LineSet::range(Field::Second, first[1], last),
+                LineSet::range(Field::First, first[0], last[0]),
+                LineSet::range(Field::Second, first[1], last[1]),
             ],
             first,
         }

@@ -7,22 +7,27 @@ use super::{
     counters::Counter,
     engine::{
         Engine,
+        Feed,
         Port,
         Renderer, //
     },
+    playback::Playback,
     schedule::Schedule,
-    transmitter::Transmitter,
+    transmitter::{
+        Route,
+        Transmitter, //
+    },
     worker,
     Card, //
 };
-use crate::{
-    board::raw::Layout,
-    v4l2::buffers::{
+use crate::v4l2::{
+    buffers::{
         Buffers,
         Capture,
         Output,
         Stamp, //
-    }, //
+    },
+    node::DecoderCommand, //
 };
 use kernel::{
     prelude::*,
@@ -47,22 +52,33 @@ impl Connection {
         renderer: impl Renderer,
     ) -> Result<Self> {
         let renderer = KBox::new(renderer, GFP_KERNEL)?;
+        Self::receive(card, buffers, Feed::Wire(renderer))
+    }
+
+    /// Puts the embedded data of each frame that the decoder plays into `buffers`.
+    pub(crate) fn decoder_vbi(card: &Arc<Card>, buffers: Buffers<Capture>) -> Result<Self> {
+        Self::receive(card, buffers, Feed::Decoder)
+    }
+
+    fn receive(card: &Arc<Card>, buffers: Buffers<Capture>, feed: Feed) -> Result<Self> {
         Self::new(card, |engine| {
-            let port = engine.add_capture(&card.settings(), buffers, renderer)?;
+            let port = engine.add_capture(&card.settings(), buffers, feed)?;
             card.count(Counter::CapturesStarted);
             hold_here(card);
             Ok(port)
         })
     }
 
-    /// Sends one of `buffers` in every frame from the next on. They hold packets, or `raw` frames.
-    pub(crate) fn output(
-        card: &Arc<Card>,
-        buffers: Buffers<Output>,
-        raw: Option<Layout>,
-    ) -> Result<Self> {
-        let transmitter = Transmitter::new(buffers, raw)?;
+    /// Sends one of `buffers` in every frame from the next on. Only one output can at a time.
+    pub(crate) fn output(card: &Arc<Card>, buffers: Buffers<Output>, route: Route) -> Result<Self> {
+        let transmitter = Transmitter::new(buffers, route)?;
         Self::new(card, |engine| engine.add_output(transmitter))
+    }
+
+    /// Plays the program stream in `buffers`.
+    pub(crate) fn decoder(card: &Arc<Card>, buffers: Buffers<Output>) -> Result<Self> {
+        let playback = Playback::new(buffers, card.settings().system())?;
+        Self::new(card, |engine| Ok(engine.add_decoder(playback)))
     }
 
     /// `add` cannot fail on a new engine, where every port is free.
@@ -70,7 +86,7 @@ impl Connection {
         let port = card.take_turn(|engine| match engine {
             Some(engine) => add(engine),
             None => {
-                let engine = engine.insert(Engine::new()?);
+                let engine = engine.insert(Engine::new(card.design.model.nodes.len())?);
                 let slot = card.settings().system().frame_at(clock::now());
                 card.state.lock().schedule = Schedule::after(slot);
                 add(engine)
@@ -84,9 +100,18 @@ impl Connection {
 
     /// Tells the card that the node has another buffer, which in lockstep may be all it waits for.
     pub(crate) fn buffer_queued(&self) {
-        if self.card.is_lockstep.load(Relaxed) {
+        // The decoder's buffers may hold a byte each, so they cannot wait for a tick.
+        if self.card.is_lockstep.load(Relaxed) || self.port == Some(Port::Decoder) {
             self.card.take_turn(|_| ());
         }
+    }
+
+    /// Passes a command to the card's decoder.
+    pub(crate) fn command_decoder(&self, command: DecoderCommand) -> Result {
+        self.card.take_turn(|engine| {
+            let playback = engine.as_deref_mut().and_then(Engine::playback);
+            playback.ok_or(EPERM)?.obey(command)
+        })
     }
 
     /// Stops the stream. For capture, returns the stamp of the frame that it no longer gets.
@@ -107,7 +132,7 @@ impl Connection {
             if stopped.is_some() {
                 card.state.lock().schedule = Schedule::default();
             }
-            if port != Port::Output {
+            if let Port::Capture(_) = port {
                 hold_here(card);
             }
             stopped.is_some()

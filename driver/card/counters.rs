@@ -15,7 +15,7 @@ use kernel::{
 pub(crate) enum Counter {
     /// Output frames that went out.
     FramesSent,
-    /// Frames for which the streaming output had nothing.
+    /// Frames for which a streaming output or the decoder had nothing.
     Underruns,
     /// Output frames that failed validation.
     FramesRefused,
@@ -33,11 +33,13 @@ pub(crate) enum Counter {
     CapturesStarted,
     /// Times that another input was selected, or the selected tuner went to another sender.
     InputChanges,
+    /// Damaged places and damaged VBI packets in what the decoder was given.
+    StreamErrors,
 }
 
 impl Counter {
-    /// Every counter, with the name of its control.
-    pub(crate) const ALL: [(Self, &'static CStr); 10] = [
+    /// The counters that every model has, with the names of their controls.
+    pub(crate) const COMMON: [(Self, &'static CStr); 10] = [
         (Self::FramesSent, c"Frames Sent"),
         (Self::Underruns, c"Underruns"),
         (Self::FramesRefused, c"Frames Refused"),
@@ -51,12 +53,14 @@ impl Counter {
     ];
 }
 
+const COUNT: usize = Counter::StreamErrors as usize + 1;
+
 /// A card's counters, which any context may add to.
-pub(super) struct Counters([Atomic<u64>; Counter::ALL.len()]);
+pub(super) struct Counters([Atomic<u64>; COUNT]);
 
 impl Counters {
     pub(super) const fn new() -> Self {
-        Self([const { Atomic::new(0) }; Counter::ALL.len()])
+        Self([const { Atomic::new(0) }; COUNT])
     }
 
     pub(super) fn get(&self, counter: Counter) -> u64 {

@@ -8,6 +8,7 @@ use super::{
         Counter,
         Counters, //
     },
+    playback::Playback,
     schedule::{
         Due,
         Sequence, //
@@ -17,6 +18,7 @@ use super::{
 use crate::{
     board::{
         analogue,
+        decoder::Position,
         Board,
         Moment,
         Reception,
@@ -60,11 +62,20 @@ pub(super) enum Context {
 pub(super) enum Port {
     Capture(usize),
     Output,
+    Decoder,
+}
+
+/// What a capture node gets.
+pub(super) enum Feed {
+    /// Every frame on the wire, in some format.
+    Wire(KBox<dyn Renderer>),
+    /// The data that is embedded in what the decoder plays, which no fault can touch.
+    Decoder,
 }
 
 struct Receiver {
     buffers: Buffers<Capture>,
-    renderer: KBox<dyn Renderer>,
+    feed: Feed,
     sequence: Sequence,
 }
 
@@ -75,11 +86,15 @@ pub(super) struct Engine {
     room: KVVec<u8>,
     wall_clock: WallClock,
     transmitter: Option<Transmitter>,
-    receivers: [Option<Receiver>; 3],
+    playback: Option<Playback>,
+    receivers: KVec<Option<Receiver>>,
+    /// What [`Self::only_capture`] returns, since the interrupt asks at every tick.
+    only_capture: Option<BufferType>,
 }
 
 impl Engine {
-    pub(super) fn new() -> Result<KBox<Self>> {
+    /// An engine with room for so many `nodes` to capture.
+    pub(super) fn new(nodes: usize) -> Result<KBox<Self>> {
         // A constant is copied straight into the box, where a value would pass over the stack.
         let mut engine = KBox::new_uninit(GFP_KERNEL)?.write(
             const {
@@ -88,11 +103,14 @@ impl Engine {
                     room: KVVec::new(),
                     wall_clock: WallClock::new(),
                     transmitter: None,
-                    receivers: [None, None, None],
+                    playback: None,
+                    receivers: KVec::new(),
+                    only_capture: None,
                 }
             },
         );
         engine.room = KVVec::from_elem(0, analogue::MAX_FRAME_SIZE, GFP_KERNEL)?;
+        engine.receivers.reserve(nodes, GFP_KERNEL)?;
         Ok(engine)
     }
 
@@ -101,16 +119,22 @@ impl Engine {
         &mut self,
         settings: &Settings,
         buffers: Buffers<Capture>,
-        renderer: KBox<dyn Renderer>,
+        feed: Feed,
     ) -> Result<Port> {
         let free = self.receivers.iter().position(Option::is_none);
-        let free = free.ok_or(EBUSY)?;
+        let free = free.unwrap_or(self.receivers.len());
+        if free == self.receivers.len() {
+            self.receivers
+                .push_within_capacity(None)
+                .map_err(|_| EBUSY)?;
+        }
         self.receivers[free] = Some(Receiver {
             buffers,
-            renderer,
+            feed,
             sequence: Sequence::default(),
         });
         self.board.program_demodulator(settings);
+        self.survey();
         Ok(Port::Capture(free))
     }
 
@@ -119,18 +143,52 @@ impl Engine {
             return Err(EBUSY);
         }
         self.transmitter = Some(transmitter);
+        self.survey();
         Ok(Port::Output)
+    }
+
+    /// A model has one decoder at most.
+    pub(super) fn add_decoder(&mut self, playback: Playback) -> Port {
+        self.playback = Some(playback);
+        self.survey();
+        Port::Decoder
     }
 
     /// For a capture node, returns the stamp that it would have had for `next`.
     pub(super) fn remove(&mut self, port: Port, next: Due) -> Option<Stamp> {
-        let Port::Capture(index) = port else {
-            self.transmitter = None;
-            self.board.stop_output();
-            return None;
-        };
-        let mut receiver = self.receivers[index].take()?;
-        Some(next.stamp(receiver.sequence.of(next), false))
+        let mut receiver = None;
+        match port {
+            Port::Capture(index) => receiver = self.receivers[index].take(),
+            Port::Output => {
+                self.transmitter = None;
+                self.board.stop_output();
+            }
+            Port::Decoder => self.playback.take()?.stop(),
+        }
+        if self.playback.is_none() && !self.transmitter.iter().any(|it| it.feeds_tv_out) {
+            self.board.stop_tv_out();
+        }
+        self.survey();
+        Some(next.stamp(receiver?.sequence.of(next), false))
+    }
+
+    /// Follows each change of the nodes that stream.
+    fn survey(&mut self) {
+        let is_alone = !self.has_sender() && self.captures() == 1;
+        let only = self.receivers().next().filter(|_| is_alone);
+        self.only_capture = only.map(|it| it.buffers.buffer_type());
+    }
+
+    fn has_sender(&self) -> bool {
+        self.transmitter.is_some() || self.playback.is_some()
+    }
+
+    pub(super) fn playback(&mut self) -> Option<&mut Playback> {
+        self.playback.as_mut()
+    }
+
+    pub(super) fn decoder_position(&self) -> Option<Position> {
+        self.playback.as_ref().map(Playback::position)
     }
 
     fn receivers(&self) -> impl Iterator<Item = &Receiver> {
@@ -149,23 +207,20 @@ impl Engine {
 
     /// Whether no node streams.
     pub(super) fn is_idle(&self) -> bool {
-        self.transmitter.is_none() && self.captures() == 0
+        !self.has_sender() && self.captures() == 0
     }
 
-    /// Whether a frame would neither underrun nor be lost.
+    /// Whether a frame would neither underrun nor be lost, and is of use to some node.
     pub(super) fn is_ready(&self) -> bool {
-        self.transmitter.iter().all(Transmitter::has_frame)
+        (self.has_sender() || self.receivers().any(|it| matches!(it.feed, Feed::Wire(_))))
+            && self.transmitter.iter().all(Transmitter::has_frame)
+            && self.playback.iter().all(Playback::has_frame)
             && self.receivers().all(|it| it.buffers.waiting() != 0)
     }
 
     /// The buffer type of the capture node that streams, if no other node does.
     pub(super) fn only_capture(&self) -> Option<BufferType> {
-        match (&self.transmitter, &self.receivers) {
-            (None, [Some(it), None, None] | [None, Some(it), None] | [None, None, Some(it)]) => {
-                Some(it.buffers.buffer_type())
-            }
-            _ => None,
-        }
+        self.only_capture
     }
 
     /// Moves one frame from the output's oldest buffer, over the board, to each capture node's.
@@ -176,6 +231,9 @@ impl Engine {
         counters: &Counters,
         context: Context,
     ) {
+        if self.playback.is_some() {
+            self.decode(due, counters);
+        }
         self.send(settings, due, counters);
 
         let raw_output = self.transmitter.as_ref().and_then(Transmitter::raw);
@@ -192,11 +250,11 @@ impl Engine {
         for receiver in self.receivers.iter_mut().flatten() {
             // A dropped frame uses up its sequence number too.
             let sequence = receiver.sequence.of(due);
-            let Some(frame) = &outcome.reception else {
+            let (Some(frame), Feed::Wire(renderer)) = (&outcome.reception, &mut receiver.feed)
+            else {
                 continue;
             };
             let stamp = due.stamp(sequence, error);
-            let renderer = &mut receiver.renderer;
             let render = |plane: &mut Plane<'_>| renderer.render(settings, sequence, frame, plane);
             let had_room = match context {
                 Context::Interrupt => receiver.buffers.fill(stamp, render),
@@ -210,16 +268,38 @@ impl Engine {
         }
     }
 
+    /// Passes the data of the decoder's next frame to the TV output, and to the node that reads it.
+    #[inline(never)]
+    fn decode(&mut self, due: Due, counters: &Counters) {
+        let Some(packets) = self.playback.as_mut().and_then(|it| it.present(counters)) else {
+            return;
+        };
+        self.board.load_tv_out(packets);
+        let receivers = self.receivers.iter_mut().flatten();
+        for receiver in receivers.filter(|it| matches!(it.feed, Feed::Decoder)) {
+            let stamp = due.stamp(receiver.sequence.of(due), false);
+            let fill = |plane: &mut Plane<'_>| plane.append(packets);
+            let had_room = receiver.buffers.fill_preemptible(stamp, fill);
+            counters.add(Counter::FramesLost, (!had_room).into());
+        }
+    }
+
     /// Lets the board's sources send, with the output's frame if there is one.
     fn send(&mut self, settings: &Settings, due: Due, counters: &Counters) {
         let moment = Moment {
             number: due.number,
             unix_time: self.wall_clock.at(due.time),
         };
-        let mut send = |packets: &[u8]| self.board.send(settings, moment, packets);
-        match &mut self.transmitter {
-            Some(transmitter) => counters.add(transmitter.send(due, send), 1),
-            None => send(&[]),
-        }
+        let Some(transmitter) = &mut self.transmitter else {
+            return self.board.send(settings, moment, &[]);
+        };
+        let feeds_tv_out = transmitter.feeds_tv_out;
+        let send = |mut packets: &[u8]| {
+            if feeds_tv_out {
+                self.board.load_tv_out(core::mem::take(&mut packets));
+            }
+            self.board.send(settings, moment, packets)
+        };
+        counters.add(transmitter.send(due, send), 1);
     }
 }

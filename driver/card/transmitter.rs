@@ -18,6 +18,17 @@ use crate::{
 };
 use kernel::prelude::*;
 
+/// What an output's buffers hold, and where that goes.
+#[derive(Clone, Copy)]
+pub(crate) enum Route {
+    /// Packets, for the inserter.
+    Inserter,
+    /// Packets, for the TV output.
+    TvOut,
+    /// Raw frames, for the wire.
+    Raw(Layout),
+}
+
 /// A copy of a raw frame, since its buffer is given back before the capture nodes are served.
 struct RawFrame {
     layout: Layout,
@@ -30,19 +41,23 @@ pub(super) struct Transmitter {
     buffers: Buffers<Output>,
     sequence: Sequence,
     raw: Option<RawFrame>,
+    pub(super) feeds_tv_out: bool,
 }
 
 impl Transmitter {
-    /// The buffers hold packets, unless there is a `raw` layout.
-    pub(super) fn new(buffers: Buffers<Output>, raw: Option<Layout>) -> Result<Self> {
-        let with_room = |layout: Layout| {
-            let bytes = KVVec::with_capacity(layout.frame_size(), GFP_KERNEL);
-            bytes.map(|bytes| RawFrame { layout, bytes })
+    pub(super) fn new(buffers: Buffers<Output>, route: Route) -> Result<Self> {
+        let raw = match route {
+            Route::Raw(layout) => Some(RawFrame {
+                layout,
+                bytes: KVVec::with_capacity(layout.frame_size(), GFP_KERNEL)?,
+            }),
+            Route::Inserter | Route::TvOut => None,
         };
         Ok(Self {
             buffers,
             sequence: Sequence::default(),
-            raw: raw.map(with_room).transpose()?,
+            raw,
+            feeds_tv_out: matches!(route, Route::TvOut),
         })
     }
 

@@ -3,11 +3,17 @@
 //! What a row of the tables of controls is made of.
 
 use crate::{
-    board::Settings,
-    driver::card::{
-        Counter,
-        Pacing,
-        Status, //
+    board::{
+        picture::Adjustments,
+        Settings, //
+    },
+    driver::{
+        card::{
+            Counter,
+            Pacing,
+            Status, //
+        },
+        model::parts::Knob, //
     },
     v4l2::control::Control, //
 };
@@ -20,6 +26,10 @@ pub(super) enum Effect {
     Fixed,
     /// It changes a setting of the board. No value has over 32 bits.
     Sets(fn(&mut Settings, u32)),
+    /// It changes the picture, by a value within the range of a model's knob.
+    Adjusts(Knob, fn(&mut Adjustments, Knob, i32)),
+    /// It switches the embedding of VBI data, unless the model forbids that now.
+    Embeds,
     /// It changes when frames are made, and tells how that stands.
     Paces(fn(&mut Pacing, i64), fn(&Status) -> i64),
     /// It tells a part of the card's status.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The standard controls: picture, sound, and those of ivtv's MPEG encoder.
+//! The standard controls: picture, sound, and those of ivtv's MPEG encoder and decoder.
 //!
 //! One that the board cannot follow offers only the value that is true of its stream.
 
@@ -17,6 +17,10 @@ use crate::{
         },
         picture::Adjustments, //
     },
+    driver::model::parts::{
+        Knob,
+        Knobs, //
+    },
     v4l2::{
         bindings::*,
         control::{
@@ -27,8 +31,9 @@ use crate::{
 };
 use kernel::prelude::CStr;
 
-const fn knob(id: u32, default: u8) -> Control {
-    Control::integer(id, 0..=255, default as i32)
+fn knob(id: u32, knob: Knob, set: fn(&mut Adjustments, Knob, i32)) -> Row {
+    let control = Control::integer(id, knob.min..=knob.max, knob.default);
+    (control.step(knob.step as u32), Adjusts(knob, set))
 }
 
 const fn only_item(id: u32, item: u32) -> Row {
@@ -39,29 +44,40 @@ const fn only_number(id: u32, value: i32) -> Row {
     (Control::integer(id, value..=value, value), Fixed)
 }
 
-const PICTURE: Adjustments = Adjustments::NONE;
 const CODING: Options = Options::DEFAULT;
 
 /// The first item of the Layer II menu that the encoder has.
 const AT_192_KBIT: u32 = 9;
 
-pub(super) const PICTURE_AND_SOUND: &[Row] = &[
-    (
-        knob(V4L2_CID_BRIGHTNESS, PICTURE.brightness),
-        Sets(|board, value| board.adjustments.brightness = value as u8),
-    ),
-    (
-        knob(V4L2_CID_CONTRAST, PICTURE.contrast),
-        Sets(|board, value| board.adjustments.contrast = value as u8),
-    ),
-    (
-        knob(V4L2_CID_SATURATION, PICTURE.saturation),
-        Sets(|board, value| board.adjustments.saturation = value as u8),
-    ),
-    (
-        Control::integer(V4L2_CID_HUE, -128..=127, PICTURE.hue as i32),
-        Sets(|board, value| board.adjustments.hue = value as i8),
-    ),
+/// Their ranges are those of a model.
+pub(super) const PICTURE: &[fn(&Knobs) -> Row] = &[
+    |knobs| {
+        knob(
+            V4L2_CID_BRIGHTNESS,
+            knobs.brightness,
+            |picture, knob, value| picture.brightness = knob.ratio(value),
+        )
+    },
+    |knobs| {
+        knob(V4L2_CID_CONTRAST, knobs.contrast, |picture, knob, value| {
+            picture.contrast = knob.ratio(value)
+        })
+    },
+    |knobs| {
+        knob(
+            V4L2_CID_SATURATION,
+            knobs.saturation,
+            |picture, knob, value| picture.saturation = knob.ratio(value),
+        )
+    },
+    |knobs| {
+        knob(V4L2_CID_HUE, knobs.hue, |picture, knob, value| {
+            picture.hue = knob.steps(value)
+        })
+    },
+];
+
+pub(super) const SOUND: &[Row] = &[
     (
         Control::integer(
             V4L2_CID_AUDIO_VOLUME,
@@ -81,7 +97,7 @@ pub(super) const MPEG: &[Row] = &[
     only_item(V4L2_CID_MPEG_STREAM_TYPE, 0),
     (
         Control::standard_menu(V4L2_CID_MPEG_STREAM_VBI_FMT, &[0, 1], 0),
-        Sets(|board, format| board.embeds_vbi = format != 0),
+        Embeds,
     ),
     (
         Control::standard_menu(
@@ -158,6 +174,16 @@ pub(super) const MPEG: &[Row] = &[
     only_number(V4L2_CID_MPEG_VIDEO_GOP_SIZE, 1),
     only_number(V4L2_CID_MPEG_VIDEO_TEMPORAL_DECIMATION, 0),
 ];
+
+// The core gives these two their ranges, and makes them read-only and volatile.
+pub(super) const DECODER_PTS: Row = (
+    Control::integer64(V4L2_CID_MPEG_VIDEO_DEC_PTS, 0..=0, 0),
+    Tells(|status| status.decoder.pts as i64),
+);
+pub(super) const DECODER_FRAME: Row = (
+    Control::integer64(V4L2_CID_MPEG_VIDEO_DEC_FRAME, 0..=0, 0),
+    Tells(|status| status.decoder.frames as i64),
+);
 
 const MANUAL: [MenuItem; 1] = MenuItem::list([c"Manual"]);
 const OFF: [MenuItem; 1] = MenuItem::list([c"Off"]);

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The two VBI capture nodes.
+//! The nodes that capture VBI from the wire.
 
 use super::{
     limits,
     raw::RawFunction,
     sliced::{
         self,
-        SlicedRenderer, //
+        Framing, //
     }, //
 };
 use crate::{
@@ -40,16 +40,18 @@ use kernel::{
 };
 
 /// Raw or sliced capture, as the specification has it.
-pub(crate) struct CaptureNode {
+pub(super) struct CaptureNode {
     card: Arc<Card>,
     raw: RawFunction,
+    framing: Framing,
 }
 
 impl CaptureNode {
-    pub(crate) fn new(card: Arc<Card>) -> Self {
+    pub(super) fn new(card: Arc<Card>, framing: Framing) -> Self {
         Self {
             raw: RawFunction::new(card.clone(), Side::Capture),
             card,
+            framing,
         }
     }
 }
@@ -82,27 +84,59 @@ impl Node for CaptureNode {
         request: Request<SlicedFormat>,
     ) -> Result<SlicedFormat> {
         sliced::negotiate(&self.card, Side::Capture, device, request)
+            .map(|it| self.framing.sized(it))
     }
 
     fn start(&mut self, _: &Locked<'_>, buffers: Buffers<Capture>) -> Result<Connection> {
         if buffers.buffer_type().is_sliced() {
-            return Connection::capture(&self.card, buffers, SlicedRenderer);
+            return Connection::capture(&self.card, buffers, self.framing);
         }
-        let renderer = self.raw.renderer(buffers.is_file_io())?;
-        Connection::capture(&self.card, buffers, renderer)
+        self.raw.capture(buffers)
     }
 
     fn queued(stream: &mut Connection) {
         stream.buffer_queued();
     }
+}
 
-    fn last_close(&mut self) {
-        self.raw.last_close();
+/// Raw capture only, as on a card with no slicer.
+pub(super) struct RawCaptureNode(RawFunction);
+
+impl RawCaptureNode {
+    pub(super) fn new(card: Arc<Card>) -> Self {
+        Self(RawFunction::new(card, Side::Capture))
+    }
+}
+
+#[vtable]
+impl Node for RawCaptureNode {
+    type Driver = CardDevice;
+    type Direction = Capture;
+    type Stream = Connection;
+
+    const NAME: &'static str = CaptureNode::NAME;
+    const BUFFER_TYPE: BufferType = BufferType::RAW_CAPTURE;
+    const MAX_BUFFER_SIZE: u32 = limits::MAX_BUFFER_SIZE;
+
+    fn raw_format(
+        &mut self,
+        device: &Locked<'_>,
+        request: Request<RawFormat>,
+    ) -> Result<RawFormat> {
+        self.0.negotiate(device, request)
+    }
+
+    fn start(&mut self, _: &Locked<'_>, buffers: Buffers<Capture>) -> Result<Connection> {
+        self.0.capture(buffers)
+    }
+
+    fn queued(stream: &mut Connection) {
+        stream.buffer_queued();
     }
 }
 
 /// Sliced capture only. `v4l2-ctl` always records raw from a node that offers both.
-pub(crate) struct SlicedNode(pub(crate) Arc<Card>);
+pub(super) struct SlicedNode(pub(super) Arc<Card>);
 
 #[vtable]
 impl Node for SlicedNode {
@@ -127,7 +161,7 @@ impl Node for SlicedNode {
     }
 
     fn start(&mut self, _: &Locked<'_>, buffers: Buffers<Capture>) -> Result<Connection> {
-        Connection::capture(&self.0, buffers, SlicedRenderer)
+        Connection::capture(&self.0, buffers, Framing::EveryLine)
     }
 
     fn queued(stream: &mut Connection) {

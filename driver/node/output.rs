@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The output node.
+//! The two nodes that feed the loop input. Only one can stream at a time.
 
 use super::{
     limits,
+    player::Player,
     raw::RawFunction,
     sliced, //
 };
@@ -13,7 +14,7 @@ use crate::{
         card::{
             connection::Connection,
             Card,
-            Counter, //
+            Route, //
         },
         device::CardDevice, //
     },
@@ -36,34 +37,17 @@ use crate::{
     },
     vbi_fmt::validation, //
 };
-use core::fmt::Display;
 use kernel::{
     prelude::*,
     sync::Arc, //
 };
 
-/// Sliced or raw output, which feeds the loop input.
-pub(crate) struct OutputNode {
-    card: Arc<Card>,
-    raw: RawFunction,
-    /// Whether it has streamed since it was opened.
-    has_played: bool,
-}
+/// Sliced output.
+pub(super) struct OutputNode(Player);
 
 impl OutputNode {
-    pub(crate) fn new(card: Arc<Card>) -> Self {
-        Self {
-            raw: RawFunction::new(card.clone(), Side::Output),
-            card,
-            has_played: false,
-        }
-    }
-
-    /// Logs and counts a frame that fails a check.
-    fn refuse(&self, log: &Log<'_>, reason: impl Display) -> Error {
-        log.debug(format_args!("frame refused: {reason}"));
-        self.card.count(Counter::FramesRefused);
-        EINVAL
+    pub(super) fn new(card: Arc<Card>) -> Self {
+        Self(Player::new(card))
     }
 }
 
@@ -77,8 +61,68 @@ impl Node for OutputNode {
     const BUFFER_TYPE: BufferType = BufferType::SLICED_OUTPUT;
     const MAX_BUFFER_SIZE: u32 = limits::MAX_BUFFER_SIZE;
     const SHOWS_CONTROLS: bool = false;
-    // `v4l2-ctl` plays sliced frames only to a node that refuses it raw buffers.
-    const FOLLOWS_ALLOCATION: bool = false;
+
+    fn sliced_capabilities(&self) -> SlicedFormat {
+        sliced::capabilities(&self.0.card, Side::Output)
+    }
+
+    fn sliced_format(
+        &mut self,
+        device: &Locked<'_>,
+        request: Request<SlicedFormat>,
+    ) -> Result<SlicedFormat> {
+        sliced::negotiate(&self.0.card, Side::Output, device, request)
+    }
+
+    fn check_size(&self, _: BufferType, size: usize, log: &Log<'_>) -> Result {
+        let format = self.0.card.settings().format(Side::Output);
+        validation::check_size(size, &format).map_err(|why| self.0.refuse(log, why))
+    }
+
+    fn check_frame(&self, _: BufferType, frame: &[u8], log: &Log<'_>) -> Result {
+        let format = self.0.card.settings().format(Side::Output);
+        validation::check_frame(frame, &format).map_err(|why| self.0.refuse(log, why))
+    }
+
+    fn start(&mut self, _: &Locked<'_>, buffers: Buffers<Output>) -> Result<Connection> {
+        let connection = Connection::output(&self.0.card, buffers, Route::Inserter);
+        self.0.started(connection)
+    }
+
+    fn queued(stream: &mut Connection) {
+        stream.buffer_queued();
+    }
+
+    fn last_close(&mut self) {
+        self.0.last_close();
+    }
+}
+
+/// Raw output.
+pub(super) struct RawOutputNode {
+    player: Player,
+    raw: RawFunction,
+}
+
+impl RawOutputNode {
+    pub(super) fn new(card: Arc<Card>) -> Self {
+        Self {
+            raw: RawFunction::new(card.clone(), Side::Output),
+            player: Player::new(card),
+        }
+    }
+}
+
+#[vtable]
+impl Node for RawOutputNode {
+    type Driver = CardDevice;
+    type Direction = Output;
+    type Stream = Connection;
+
+    const NAME: &'static str = "raw-output";
+    const BUFFER_TYPE: BufferType = BufferType::RAW_OUTPUT;
+    const MAX_BUFFER_SIZE: u32 = limits::MAX_BUFFER_SIZE;
+    const SHOWS_CONTROLS: bool = false;
 
     fn raw_format(
         &mut self,
@@ -88,41 +132,19 @@ impl Node for OutputNode {
         self.raw.negotiate(device, request)
     }
 
-    fn sliced_capabilities(&self) -> SlicedFormat {
-        sliced::capabilities(&self.card, Side::Output)
-    }
-
-    fn sliced_format(
-        &mut self,
-        device: &Locked<'_>,
-        request: Request<SlicedFormat>,
-    ) -> Result<SlicedFormat> {
-        sliced::negotiate(&self.card, Side::Output, device, request)
-    }
-
-    fn check_size(&self, buffer_type: BufferType, size: usize, log: &Log<'_>) -> Result {
-        if buffer_type.is_sliced() {
-            let format = self.card.settings().format(Side::Output);
-            return validation::check_size(size, &format).map_err(|why| self.refuse(log, why));
-        }
+    fn check_size(&self, _: BufferType, size: usize, log: &Log<'_>) -> Result {
         match self.raw.layout().frame_size() {
             whole if size == whole => Ok(()),
-            whole => Err(self.refuse(log, format_args!("{size} bytes, not {whole}"))),
+            whole => Err(self
+                .player
+                .refuse(log, format_args!("{size} bytes, not {whole}"))),
         }
-    }
-
-    fn check_frame(&self, buffer_type: BufferType, frame: &[u8], log: &Log<'_>) -> Result {
-        if !buffer_type.is_sliced() {
-            return Ok(());
-        }
-        let format = self.card.settings().format(Side::Output);
-        validation::check_frame(frame, &format).map_err(|why| self.refuse(log, why))
     }
 
     fn start(&mut self, _: &Locked<'_>, buffers: Buffers<Output>) -> Result<Connection> {
-        self.has_played = true;
-        let raw = (!buffers.buffer_type().is_sliced()).then(|| self.raw.layout());
-        Connection::output(&self.card, buffers, raw)
+        let route = Route::Raw(self.raw.layout());
+        let connection = Connection::output(&self.player.card, buffers, route);
+        self.player.started(connection)
     }
 
     fn queued(stream: &mut Connection) {
@@ -130,10 +152,6 @@ impl Node for OutputNode {
     }
 
     fn last_close(&mut self) {
-        self.raw.last_close();
-        // A player that is killed must not leave the card held.
-        if core::mem::take(&mut self.has_played) {
-            self.card.change_pacing(|pacing| pacing.hold = None);
-        }
+        self.player.last_close();
     }
 }

@@ -17,11 +17,16 @@ use crate::{
         Side, //
     },
     driver::card::{
+        connection::Connection,
         Card,
         Renderer, //
     },
     v4l2::{
-        buffers::Plane,
+        buffers::{
+            Buffers,
+            Capture,
+            Plane, //
+        },
         device::Locked,
         format::{
             BufferType,
@@ -75,8 +80,17 @@ impl RawFunction {
         self.card.settings().layout(self.side)
     }
 
-    /// Goes by the rate and the length of a line, where the request gives them. A request that
-    /// gives neither gets the model's.
+    /// The model's own comes first. No real card has the output, which takes any that a file has.
+    fn offered(&self) -> impl Iterator<Item = Geometry> {
+        let more: &[Geometry] = match self.side {
+            Side::Capture => &[],
+            Side::Output => &[Geometry::Native, Geometry::Bttv],
+        };
+        Iterator::chain(self.card.design().model.geometries.iter(), more).copied()
+    }
+
+    /// Goes by the rate and the length of a line, and then by the number of lines, where the
+    /// request gives them. A request that gives none gets the model's.
     fn nearest(&self, wanted: &RawFormat) -> Geometry {
         let apart = |wanted: u32, offered: u32, scale: u64| match wanted {
             0 => 0,
@@ -86,16 +100,16 @@ impl RawFunction {
         let distance = |geometry: &Geometry| {
             let offered = RawFormat::from(self.layout_of(*geometry));
             let Converter { rate, samples, .. } = Converter::NATIVE;
-            apart(wanted.sampling_rate, offered.sampling_rate, samples as u64)
-                + apart(
-                    wanted.samples_per_line,
-                    offered.samples_per_line,
-                    rate.into(),
-                )
+            let rates = apart(wanted.sampling_rate, offered.sampling_rate, samples as u64);
+            let lengths = apart(
+                wanted.samples_per_line,
+                offered.samples_per_line,
+                rate.into(),
+            );
+            (rates + lengths, wanted.count != offered.count)
         };
-        let usual = self.card.design().model.geometry;
-        let nearest = Iterator::chain([usual].into_iter(), Geometry::ALL).min_by_key(distance);
-        nearest.unwrap_or(usual)
+        let nearest = self.offered().min_by_key(distance);
+        nearest.unwrap_or_else(|| self.geometry())
     }
 
     pub(super) fn negotiate(
@@ -120,26 +134,19 @@ impl RawFunction {
         Ok(self.layout().into())
     }
 
-    /// `is_read` tells whether `read()` takes the frames.
-    pub(super) fn renderer(&self, is_read: bool) -> Result<RawRenderer> {
+    pub(super) fn capture(&self, buffers: Buffers<Capture>) -> Result<Connection> {
         let system = self.card.settings().system();
-        Ok(RawRenderer {
+        let renderer = RawRenderer {
             layout: self.layout(),
-            has_counter: self.geometry().has_counter(system, is_read),
+            has_counter: self.geometry().has_counter(system, buffers.is_file_io()),
             scratch: KBox::init(pin_init::init_zeroed(), GFP_KERNEL)?,
-        })
-    }
-
-    pub(super) fn last_close(&mut self) {
-        let model = self.card.design().model;
-        if model.restores_geometry {
-            self.set_geometry(model.geometry);
-        }
+        };
+        Connection::capture(&self.card, buffers, renderer)
     }
 }
 
 /// Samples the signal, a line at a time.
-pub(super) struct RawRenderer {
+struct RawRenderer {
     layout: Layout,
     has_counter: bool,
     scratch: KBox<Samples>,

@@ -4,6 +4,7 @@
 
 use crate::{
     board::{
+        decoder,
         Reception,
         Settings,
         Side, //
@@ -71,12 +72,36 @@ pub(super) fn negotiate(
     Ok(granted.into())
 }
 
-/// Writes a packet for each negotiated line.
-pub(super) struct SlicedRenderer;
+/// Which packets a node's frames have.
+#[derive(Clone, Copy)]
+pub(super) enum Framing {
+    /// One for each negotiated line.
+    EveryLine,
+    /// One for each line with data, or else a single empty one, as from ivtv and cx18.
+    Ivtv,
+}
 
-impl Renderer for SlicedRenderer {
+impl Framing {
+    /// Gives a format its `io_size`.
+    pub(super) fn sized(self, mut format: SlicedFormat) -> SlicedFormat {
+        if let Self::Ivtv = self {
+            // Only the generic chip can capture more lines than ivtv has room for.
+            format.io_size = format.io_size.max(decoder::FRAME_SIZE as u32);
+        }
+        format
+    }
+}
+
+impl Renderer for Framing {
     fn render(&mut self, _: &Settings, _: u64, frame: &Reception<'_>, plane: &mut Plane<'_>) {
-        packet::write_frame(frame.sliced, frame.lines, frame.numbering, |packet| {
+        let lines = match self {
+            Self::EveryLine => frame.lines,
+            Self::Ivtv => frame.lines & frame.sliced.lines(),
+        };
+        if lines.is_empty() {
+            return plane.repeat(0, packet::SIZE);
+        }
+        packet::write_frame(frame.sliced, lines, frame.numbering, |packet| {
             plane.append(packet)
         });
     }

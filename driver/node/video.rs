@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The video node: its two formats, and its encoder's start and stop.
+//! The video node: its formats, and its encoder's start and stop.
 
 use super::{
     limits,
@@ -49,8 +49,6 @@ use kernel::{
     sync::Arc, //
 };
 
-const FORMATS: [Fourcc; 2] = [Fourcc::MPEG, Fourcc::YUYV];
-
 /// Programs that want pixels start with one of these, and take what they are offered instead.
 const UNCOMPRESSED: [&[u8; 4]; 12] = [
     b"YUYV", b"UYVY", b"YU12", b"YV12", b"NV12", b"422P", b"GREY", b"RGBP", b"RGB3", b"BGR3",
@@ -83,16 +81,16 @@ impl From<Choice> for VideoFormat {
 }
 
 /// Video capture, as a program stream or as pictures.
-pub(crate) struct VideoNode {
+pub(super) struct VideoNode {
     card: Arc<Card>,
     choice: Choice,
 }
 
 impl VideoNode {
-    pub(crate) fn new(card: Arc<Card>) -> Self {
+    pub(super) fn new(card: Arc<Card>) -> Self {
         let system = card.settings().system();
         let choice = Choice {
-            fourcc: card.design().model.pixel_format,
+            fourcc: card.design().model.pixel_formats[0],
             size: Size::full(system),
             system,
         };
@@ -109,10 +107,15 @@ impl VideoNode {
     }
 
     fn nearest(&self, system: System, wanted: &VideoFormat) -> Choice {
+        let offered = self.card.design().model.pixel_formats;
         let fourcc = match wanted.fourcc {
-            Fourcc::MPEG => Fourcc::MPEG,
             code if UNCOMPRESSED.map(Fourcc::new).contains(&code) => Fourcc::YUYV,
-            _ => self.card.design().model.pixel_format,
+            code => code,
+        };
+        let fourcc = if offered.contains(&fourcc) {
+            fourcc
+        } else {
+            offered[0]
         };
         let size = match (fourcc, system, wanted.size.width, wanted.size.height) {
             (Fourcc::YUYV, System::Lines625, 768, 576) => Size::SQUARE_625,
@@ -137,7 +140,7 @@ impl VideoNode {
 }
 
 /// The node's stream. A stopped encoder is no reader of the card, so it holds no other node up.
-pub(crate) struct VideoStream {
+pub(super) struct VideoStream {
     buffers: Buffers<Capture>,
     choice: Choice,
     connection: Option<Connection>,
@@ -172,7 +175,7 @@ impl Node for VideoNode {
     const MAX_BUFFER_SIZE: u32 = limits::MAX_BUFFER_SIZE;
 
     fn pixel_format(&self, index: usize) -> Option<Fourcc> {
-        FORMATS.get(index).copied()
+        self.card.design().model.pixel_formats.get(index).copied()
     }
 
     fn video_format(

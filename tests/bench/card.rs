@@ -127,7 +127,7 @@ fn streaming_costs(report: &mut Report) {
         .then(|| picture_cost("/dev/video0".into()));
     run("rmmod vivid");
 
-    let _module = Module::load("cards=64");
+    let _module = Module::load(&format!("cards={MAX_CARDS}"));
     let cards: Vec<_> = Card::all().into_values().collect();
     let nodes: Vec<_> = cards.iter().map(|card| card.capture.clone()).collect();
     let mut lost = None;
@@ -142,7 +142,7 @@ fn streaming_costs(report: &mut Report) {
             report.limit(name, ours.jitter, Some(vivid.jitter), 100.0);
         } else if name == SIXTEEN_CARDS {
             let many = cost(&stream(&meter, &nodes, SLICED_VBI_CAPTURE, PAL));
-            report.limit("Sliced, 625 lines, per card of 64", many, None, ours.cost);
+            report.limit("Sliced, 625 lines, per card of 51", many, None, ours.cost);
         }
     }
     report.row("MPEG with embedding", 60_000.0, || {
@@ -236,15 +236,15 @@ fn idle_cost(report: &mut Report) {
     };
 
     let (memory, without) = (kernel_memory(), wake_ups());
-    let _rigs: Vec<_> = (0..64).map(|_| Rig::pal()).collect();
+    let _rigs: Vec<_> = (0..MAX_CARDS).map(|_| Rig::pal()).collect();
     report.limit(
         "Kernel memory per idle card (KiB)",
-        (kernel_memory() - memory) as f64 / 64.0,
+        (kernel_memory() - memory) as f64 / MAX_CARDS as f64,
         None,
         64.0,
     );
     report.limit(
-        "Wake-ups a second added by 64 idle cards",
+        "Wake-ups a second added by 51 idle cards",
         (wake_ups() - without).round().abs(),
         None,
         0.0,

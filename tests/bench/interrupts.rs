@@ -97,7 +97,7 @@ pub fn measure(report: &mut Report) {
         });
     }
     // Six is the most that make their frames in the interrupt.
-    for count in [6, 7, 64] {
+    for count in [6, 7, MAX_CARDS] {
         let name = format!("Longest interrupt: {count} cards");
         report.row(&name, MOST_FOR_AN_INTERRUPT, || {
             longest_interrupt(count, |_| ())

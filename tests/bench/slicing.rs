@@ -25,7 +25,7 @@ fn in_the_card(format: VbiFormat, lines: Lines, samples: &[u8], sent: &[Packet])
     let rig = Rig::pal().with_lines(lines);
     rig.set("Pace", 1);
     rig.sliced().tune(100.0).unwrap();
-    let output = rig.output();
+    let output = rig.raw_output();
     output.set_raw_geometry(VBI_OUTPUT, format).unwrap();
     assert_ne!(output.poll(libc::POLLOUT, 0), 0);
     let sliced = rig.stream_sliced();

@@ -4,6 +4,7 @@
 
 #![no_main]
 
+mod decoder;
 mod files;
 mod raw;
 mod slicer;
@@ -31,6 +32,7 @@ static TARGET: LazyLock<Target> = LazyLock::new(|| {
         "negotiation" => Box::new(negotiation),
         "validation" => Box::new(validation),
         "chip" => Box::new(chip),
+        "decoder" => Box::new(decoder::any_stream),
         "files" => Box::new(files::any_format),
         "slicer" => Box::new(slicer::any_samples),
         "tape" => Box::new(tape::lines),

@@ -131,8 +131,7 @@ fn reqbufs_and_streamon_survive_any_failed_allocation() {
     let rig = Rig::pal();
     let other = Rig::pal();
     other.mpeg().set_picture(b"YUYV", 96, 64).unwrap();
-    let raw_output = other.output();
-    raw_output.set_raw_geometry(VBI_OUTPUT, RAW_625).unwrap();
+    let raw_output = other.raw_output();
     let more = [(other.mpeg(), VIDEO_CAPTURE), (raw_output, VBI_OUTPUT)];
     for (node, kind) in rig.nodes().into_iter().chain(more) {
         let request = |count| node.request_buffers(kind, MEMORY_MMAP, count).map(drop);

@@ -3,30 +3,33 @@
 //! v4l2-compliance, with streaming, on every node.
 
 use crate::prelude::*;
+use vbi_sys::v4l2::V4L2_CAP_STREAMING;
 
 fn check(rig: Rig) {
     // DMABUFs must come from a video node whose buffers can hold any frame.
     run("modprobe vivid node_types=1 vid_cap_nr=9 num_inputs=1 input_types=2");
 
-    let card = &rig.card;
-    let reports = [&card.capture, &card.output, &card.sliced, &card.mpeg].map(|node| {
+    let nodes = rig.card.nodes();
+    let reports = Vec::from_iter(nodes.iter().map(|(_, node)| {
         let length = ["-s6", "-s60 --stream-all-io"][scale(0, 1) as usize];
         attempt(&format!(
             "v4l2-compliance -v -d {} -e /dev/video9 {length}",
             node.display()
         ))
         .stdout
-    });
+    }));
     run("rmmod vivid");
 
-    for report in &reports {
+    for ((role, path), report) in nodes.iter().zip(&reports) {
         assert_contains(report, "Failed: 0, Warnings: 0");
-        for method in ["read/write", "MMAP (epoll, CREATE_BUFS)", "DMABUF (select)"] {
+        let streams = Node::open(path).unwrap().capabilities().unwrap() & V4L2_CAP_STREAMING != 0;
+        let methods = ["read/write", "MMAP (epoll, CREATE_BUFS)", "DMABUF (select)"];
+        for method in &methods[..if streams { 3 } else { 1 }] {
             assert_contains(report, &format!("test {method}: OK\n"));
         }
-        println!("figure: {}", report.lines().last().unwrap());
+        println!("figure: {role}: {}", report.lines().last().unwrap());
     }
-    assert_contains(&reports[1], "  VBI Output (select):\n\t\tOut Buffer: 0");
+    assert_contains(&reports[4], "  VBI Output (select):\n\t\tOut Buffer: 0");
 }
 
 #[test]
@@ -52,6 +55,16 @@ fn pvr150_on_525_lines() {
 #[test]
 fn bt878_on_625_lines() {
     check(Rig::of_model("bt878", "pal"));
+}
+
+#[test]
+fn pvr350_on_625_lines() {
+    check(Rig::of_model("pvr350", "pal"));
+}
+
+#[test]
+fn hvr1600_on_625_lines() {
+    check(Rig::of_model("hvr1600", "pal"));
 }
 
 /// v4l2-compliance makes this call on two files in turn, and demands the same result. In lockstep

@@ -35,7 +35,7 @@ fn settings_take_any_case_and_are_busy_while_powered() {
             "generic\n",
             "secam\n",
             "1\n",
-            "/dev/vbi0 /dev/vbi1 /dev/vbi2 /dev/video0\n"
+            "/dev/vbi0 /dev/vbi1 /dev/vbi2 /dev/video0 /dev/vbi3\n"
         ]
     );
     assert_eq!(
@@ -52,6 +52,25 @@ fn settings_take_any_case_and_are_busy_while_powered() {
     folder.set("power", "0").unwrap();
     folder.set("standard", "ntsc").unwrap();
     assert!(Card::all().is_empty());
+}
+
+#[test]
+fn video_nr_and_vbi_nr_pair_the_nodes_of_a_second_card() {
+    let (_first, folder) = (Rig::pal(), Folder::default());
+    for attribute in ["video_nr", "vbi_nr"] {
+        assert_eq!(folder.get(attribute), "-1\n");
+        for value in ["256", "-2", "x", "\n"] {
+            assert_eq!(errno(folder.set(attribute, value)), EINVAL);
+        }
+        folder.set(attribute, "10\n").unwrap();
+        assert_eq!(folder.get(attribute), "10\n");
+    }
+    folder.set("power", "1").unwrap();
+    assert_eq!(
+        folder.get("nodes"),
+        "/dev/vbi10 /dev/vbi11 /dev/vbi12 /dev/video10 /dev/vbi13\n"
+    );
+    assert_eq!(errno(folder.set("vbi_nr", "-1")), EBUSY);
 }
 
 #[test]
@@ -102,25 +121,26 @@ fn stream_dequeue(node: &Node) -> io::Result<()> {
 }
 
 #[test]
-fn sixty_four_cards_stream_at_once_and_one_more_fails_cleanly() {
-    let _module = Module::load("cards=60");
+fn fifty_one_cards_stream_at_once_and_one_more_fails_cleanly() {
+    let _module = Module::load("cards=47");
     let mut rigs: Vec<_> = (0..4).map(|_| Rig::ntsc()).collect();
     let extra = Folder::default();
-    assert_eq!(errno(extra.set("power", "1")), libc::ENOSPC);
+    assert_eq!(errno(extra.set("power", "1")), libc::ENFILE);
     assert_eq!(extra.get("power"), "0\n");
 
     let start = |card: &Card| {
         Stream::capture(Node::open(&card.sliced).unwrap(), SLICED_VBI_CAPTURE, 2).unwrap()
     };
     let streams: Vec<_> = Card::all().values().map(start).collect();
-    assert_eq!(running_clocks(), 64);
+    assert_eq!(running_clocks(), MAX_CARDS);
     assert!(streams
         .iter()
         .all(|stream| !with_data(&stream.frame().bytes).is_empty()));
 
     // An unplugged card keeps a minor until its last file is closed.
+    let output = rigs[3].output();
     rigs.pop();
     assert_eq!(errno(extra.set("power", "1")), libc::ENFILE);
-    drop(streams);
+    drop((streams, output));
     extra.set("power", "1").unwrap();
 }

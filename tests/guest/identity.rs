@@ -113,14 +113,60 @@ fn every_standard_can_be_set_and_brings_its_services() {
 }
 
 #[test]
-fn any_nodes_buffers_block_a_change_of_standard() {
+fn any_nodes_buffers_block_another_system_and_a_captures_any_other_standard() {
     let rig = Rig::pal();
-    for (node, kind) in rig.nodes() {
+    for (node, kind) in rig
+        .nodes()
+        .into_iter()
+        .chain([(rig.raw_output(), VBI_OUTPUT)])
+    {
         node.request_buffers(kind, MEMORY_MMAP, 1).unwrap();
-        assert_eq!(errno(rig.sliced().ioctl(S_STD, SECAM)), EBUSY);
+        assert_eq!(errno(rig.sliced().ioctl(S_STD, NTSC)), EBUSY);
+        let is_output = [SLICED_VBI_OUTPUT, VBI_OUTPUT].contains(&kind);
+        assert_eq!(rig.sliced().ioctl(S_STD, SECAM).is_ok(), is_output);
         rig.sliced().ioctl(S_STD, PAL).unwrap();
     }
     rig.sliced().ioctl(S_STD, SECAM).unwrap();
+}
+
+#[test]
+fn an_output_keeps_its_format_through_a_change_of_standard() {
+    const PAL_NC: u64 = 0x400;
+
+    let rig = Rig::new("generic", "pal").with_lines(Lines::all_625());
+    let output = Stream::new(rig.output(), SLICED_VBI_OUTPUT, 1).unwrap();
+    rig.sliced().ioctl(S_STD, SECAM).unwrap();
+    let lines = |node: &Node, kind| Lines(node.sliced_format(kind).service_lines);
+    assert_eq!(lines(&output.node, SLICED_VBI_OUTPUT), Lines::all_625());
+    assert_eq!(
+        lines(&rig.sliced(), SLICED_VBI_CAPTURE),
+        Lines::default_625()
+    );
+
+    // bttv samples this standard at another rate.
+    rig.raw_output()
+        .set_raw_geometry(VBI_OUTPUT, BTTV_625)
+        .unwrap();
+    let _raw = Stream::new(rig.raw_output(), VBI_OUTPUT, 1).unwrap();
+    assert_eq!(errno(rig.sliced().ioctl(S_STD, PAL_NC)), EBUSY);
+}
+
+#[test]
+fn an_open_output_does_not_outrank_a_program_in_the_background() {
+    let rig = Rig::of_model("pvr350", "pal");
+    let (node, decoder) = (rig.sliced(), rig.card.decoder.as_ref().unwrap());
+    node.ioctl(S_PRIORITY, vbi_sys::v4l2::V4L2_PRIORITY_BACKGROUND)
+        .unwrap();
+    let outputs = [
+        &rig.card.output,
+        &rig.card.raw_output,
+        &decoder.mpeg,
+        &decoder.tv_output,
+    ];
+    let _outputs = outputs.map(|path| Node::open(path).unwrap());
+    node.tune(511.25).unwrap();
+    let _viewer = rig.mpeg();
+    assert_eq!(errno(node.tune(487.25)), EBUSY);
 }
 
 #[test]

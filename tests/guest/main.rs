@@ -10,6 +10,7 @@ mod clients;
 mod compliance;
 mod configfs;
 mod conformance;
+mod decoder;
 mod encoder;
 mod endurance;
 mod faults;

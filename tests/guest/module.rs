@@ -12,7 +12,14 @@ fn open(path: &str) -> Node {
 #[test]
 fn modprobe_makes_one_pal_card_and_rmmod_removes_it() {
     let _module = Module::load("");
-    let caps = ["/dev/vbi0", "/dev/vbi1", "/dev/vbi2", "/dev/video0"].map(|path| {
+    let caps = [
+        "/dev/vbi0",
+        "/dev/vbi1",
+        "/dev/vbi2",
+        "/dev/vbi3",
+        "/dev/video0",
+    ]
+    .map(|path| {
         assert_eq!(open(path).ioctl(G_STD, 0).unwrap(), PAL);
         open(path)
             .ioctl(QUERYCAP, Default::default())
@@ -20,7 +27,7 @@ fn modprobe_makes_one_pal_card_and_rmmod_removes_it() {
             .device_caps
             & 0xff
     });
-    assert_eq!(caps, [0x50, 0xa0, 0x40, 0x01]);
+    assert_eq!(caps, [0x50, 0x80, 0x40, 0x20, 0x01]);
     assert_eq!(Card::all().len(), 1);
 
     let held = open("/dev/vbi1");
@@ -50,12 +57,45 @@ fn parameters_choose_the_count_the_standard_and_the_chip() {
 }
 
 #[test]
+fn video_nr_and_vbi_nr_choose_where_the_nodes_begin() {
+    for (parameters, expected) in [
+        ("video_nr=5", "vbi0 vbi1 vbi2 video5 vbi3"),
+        ("vbi_nr=7 video_nr=2", "vbi7 vbi8 vbi9 video2 vbi10"),
+        ("model=3", "vbi0 vbi1 vbi2 video0 vbi3 video16 vbi8 vbi16"),
+        (
+            "model=3 video_nr=20 vbi_nr=20",
+            "vbi20 vbi21 vbi22 video20 vbi23 video36 vbi28 vbi36",
+        ),
+        // Equal numbers keep each card's pair together.
+        (
+            "cards=2 video_nr=1 vbi_nr=1",
+            "vbi1 vbi2 vbi3 video1 vbi4 vbi5 vbi6 vbi7 video5 vbi8",
+        ),
+    ] {
+        let _module = Module::load(parameters);
+        let cards = Card::all();
+        let nodes = cards.values().flat_map(Card::nodes);
+        let names = nodes.map(|(_, path)| path.file_name().unwrap().to_str().unwrap());
+        assert_eq!(Vec::from_iter(names).join(" "), expected);
+    }
+}
+
+#[test]
 fn a_bad_parameter_fails_the_load_with_a_message() {
     Module::unload();
     for (parameter, message) in [
-        ("cards=65", "cards=65 is invalid: it must be from 0 to 64"),
+        ("cards=52", "cards=52 is invalid: it must be from 0 to 51"),
+        (
+            "cards=33 model=3",
+            "cards=33 is invalid: it must be from 0 to 32",
+        ),
+        (
+            "video_nr=256",
+            "video_nr=256 is invalid: it must be from -1 to 255",
+        ),
+        ("vbi_nr=-2", "vbi_nr=-2 is invalid"),
         ("chip=2", "chip=2 is invalid"),
-        ("model=3", "model=3 is invalid"),
+        ("model=5", "model=5 is invalid"),
         ("cards=-1", "invalid for parameter `cards'"),
         ("ntsc=maybe", "invalid for parameter `ntsc'"),
     ] {
@@ -75,14 +115,14 @@ fn a_bad_parameter_fails_the_load_with_a_message() {
 fn the_load_does_not_fail_once_a_node_has_appeared() {
     Module::unload();
     // This leaves too few minors for the last card.
-    run("modprobe vivid node_types=1 vid_cap_nr=9");
+    run("modprobe vivid n_devs=2 node_types=1,1 vid_cap_nr=9,10");
     let opener = thread::spawn(|| {
         wait_until("a node appears", || fs::File::open("/dev/vbi0").is_ok());
         open("/dev/vbi0")
     });
-    let log = kernel_log(|| _ = run("modprobe rust_vbi_sliced cards=64"));
+    let log = kernel_log(|| _ = run("modprobe rust_vbi_sliced cards=51"));
     assert_eq!(opener.join().unwrap().ioctl(G_STD, 0).unwrap(), PAL);
-    assert_contains(&log, "63 of 64 cards");
-    assert_eq!(Card::all().len(), 63);
+    assert_contains(&log, "50 of 51 cards");
+    assert_eq!(Card::all().len(), 50);
     run("rmmod rust_vbi_sliced vivid");
 }

@@ -124,10 +124,9 @@ fn use_until_gone(path: &Path, use_once: Use) {
     }
 }
 
-/// Another thread may select the output's other function between `VIDIOC_S_FMT` and `write()`.
-fn unless_the_function_changed(result: io::Result<()>) -> io::Result<()> {
+fn unless_the_other_output_plays(result: io::Result<()>) -> io::Result<()> {
     match result {
-        Err(error) if error.raw_os_error() == Some(EINVAL) => Ok(()),
+        Err(error) if error.raw_os_error() == Some(EBUSY) => Ok(()),
         other => other,
     }
 }
@@ -149,9 +148,9 @@ fn unplugs_race_with_every_kind_of_call() {
                 node.command(V4L2_ENC_CMD_STOP)?;
                 node.command(V4L2_ENC_CMD_START)
             }),
-            (&card.output, |node| {
+            (&card.raw_output, |node| {
                 node.set_raw_geometry(VBI_OUTPUT, BTTV_625)?;
-                unless_the_function_changed((&node.file).write_all(&[0; 65536]))
+                unless_the_other_output_plays((&node.file).write_all(&[0; 65536]))
             }),
             (&card.mpeg, |node| Ok(_ = node.poll(POLLIN, 30))),
             (&card.capture, |node| Ok(_ = node.poll(POLLIN, 0))),
@@ -161,7 +160,7 @@ fn unplugs_race_with_every_kind_of_call() {
             (&card.output, |node| {
                 node.set_lines(SLICED_VBI_OUTPUT, Lines::default_625())?;
                 let send = |_| node.send(&[Packet::empty(0, 7)]);
-                unless_the_function_changed((0..3).try_for_each(send))
+                unless_the_other_output_plays((0..3).try_for_each(send))
             }),
             (&card.sliced, |node| {
                 let stream = Stream::capture(node, SLICED_VBI_CAPTURE, 2)?;

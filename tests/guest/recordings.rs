@@ -71,7 +71,8 @@ fn a_stream_with_lost_frames() {
 #[test]
 fn a_second_of_a_station_under_each_mpeg_control() {
     let record = |name, (width, height), controls: &[(&str, i64)]| {
-        let rig = Rig::of_model("pvr150", "pal");
+        let rig = Rig::pal();
+        rig.sliced().ioctl(S_INPUT, TELEVISION).unwrap();
         for &(control, value) in [("Hold at Frame", 0), ("Pace", 1)].iter().chain(controls) {
             rig.set(control, value);
         }

@@ -27,18 +27,20 @@ fn pvr_tunes_and_records_a_stream_with_teletext_in_it() {
 #[test]
 fn tv_shows_a_teletext_page() {
     // With its default filters and font settings, it crashes as it draws the page.
-    let script = format!(
-        "echo set_property teletext_mode 1 >/tmp/commands
-         {MPLAYER} tv:// -tv input=2:freq=511.25:tdevice=/dev/vbi0:tpage=122 -nosound \
+    let script = |input| {
+        format!(
+            "echo set_property teletext_mode 1 >/tmp/commands
+         {MPLAYER} tv:// -tv {input}freq=511.25:tdevice=/dev/vbi0:tpage=122 -nosound \
              -input file=/tmp/commands -frames 50 -vo pnm:pgm:outdir=/tmp/shown \
              -vf scale,format=yv12,expand=osd=1 -nofontconfig \
              -font /usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf \
              -subfont-autoscale 0 -subfont-osd-scale 17 -subfont-outline 0 -subfont-blur 0
          cp /tmp/shown/00000050.pgm shown.pgm"
-    );
-    for parameters in ["", BT878] {
+        )
+    };
+    for (parameters, input) in [("", "input=2:"), (BT878, "")] {
         let words = Guest::default()
-            .run(parameters, &script)
+            .run(parameters, &script(input))
             .words_in("shown.pgm");
         assert_contains(&words, "Only ZDF has this");
         assert_contains(&words, "Subtitles on 888");

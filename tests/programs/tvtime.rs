@@ -14,7 +14,7 @@ fn shows_captions() {
                -displayfd 3 3>&1 >/dev/null 2>&1)
            mkdir ~/.tvtime
            echo '<tvtime><option name="ShowCC" value="1"/></tvtime>' >~/.tvtime/tvtime.xml
-           DISPLAY=:$display tvtime --verbose --input 2 --norm ntsc --frequencies us-broadcast \
+           DISPLAY=:$display tvtime --verbose --norm ntsc --frequencies us-broadcast \
                --channel 9 &>/tmp/log &
            until (($(grep -c 'Carriage Return' /tmp/log) > 4)); do
                kill -0 $! || { cat /tmp/log; exit 1; }
@@ -35,9 +35,9 @@ fn shows_captions() {
 #[test]
 fn the_scanner_finds_the_stations_and_the_cards_own_output() {
     let guest = Guest::default().run(
-        "",
+        BT878,
         "mkdir ~/.tvtime
-         tvtime-scanner --input 2 --norm pal 2>/dev/null
+         tvtime-scanner --norm pal 2>/dev/null
          cp ~/.tvtime/stationlist.xml .",
     );
     let list = guest.text("stationlist.xml");

@@ -26,12 +26,16 @@ pub const CONFIGFS: &str = "/sys/kernel/config/rust_vbi_sliced";
 
 pub const CHIPS: [&str; 2] = ["cx25840", "generic"];
 
-pub const MODELS: [&str; 3] = ["virtual", "pvr150", "bt878"];
+pub const MODELS: [&str; 5] = ["virtual", "pvr150", "bt878", "pvr350", "hvr1600"];
+
+/// The most cards of five nodes that fit into the minors.
+pub const MAX_CARDS: usize = 51;
 
 pub const PAL: u64 = 0xff;
 pub const NTSC: u64 = 0xb000;
 pub const SECAM: u64 = 0xff_0000;
 
+// The inputs of model `virtual`.
 pub const TEST_SIGNAL: u32 = 0;
 pub const LOOP: u32 = 1;
 pub const TELEVISION: u32 = 2;
@@ -146,20 +150,9 @@ impl Rig {
         for (attribute, value) in [choice, ("standard", standard), ("power", "1")] {
             folder.set(attribute, value).unwrap();
         }
-        let nodes: Vec<PathBuf> = folder
-            .get("nodes")
-            .split_whitespace()
-            .map(PathBuf::from)
-            .collect();
-        let [capture, output, sliced, mpeg] = nodes.try_into().unwrap();
+        let nodes = folder.get("nodes");
         Self {
-            card: Card {
-                name: String::new(),
-                capture,
-                output,
-                sliced,
-                mpeg,
-            },
+            card: Card::find(nodes.split(' ').next().map(Path::new)).unwrap(),
             folder,
             lines: if standard == "ntsc" {
                 Lines::default_525()
@@ -178,7 +171,9 @@ impl Rig {
     }
 
     pub fn looped(self) -> Self {
-        self.sliced().ioctl(ffi::S_INPUT, LOOP).unwrap();
+        let node = self.sliced();
+        node.set_input(node.index_of(vbi_card::Input::Loop).unwrap())
+            .unwrap();
         self
     }
 
@@ -204,6 +199,10 @@ impl Rig {
         Node::open(&self.card.output).unwrap()
     }
 
+    pub fn raw_output(&self) -> Node {
+        Node::open(&self.card.raw_output).unwrap()
+    }
+
     pub fn sliced(&self) -> Node {
         Node::open(&self.card.sliced).unwrap()
     }
@@ -212,7 +211,7 @@ impl Rig {
         Node::open(&self.card.mpeg).unwrap()
     }
 
-    /// Each node, with the buffer type that it starts with.
+    /// Four nodes that can stream at once, each with the buffer type that it starts with.
     pub fn nodes(&self) -> [(Node, u32); 4] {
         [
             (self.capture(), ffi::VBI_CAPTURE),
@@ -490,7 +489,7 @@ pub fn kernel_log(action: impl FnOnce()) -> String {
 
 /// The frame clocks that are running.
 ///
-/// The kernel lists timers while they move, so one list in four of 64 clocks is one too long or
+/// The kernel lists timers while they move, so one list in four of many clocks is one too long or
 /// too short. This takes the median.
 pub fn running_clocks() -> usize {
     let mut counts = [(); 25].map(|()| {

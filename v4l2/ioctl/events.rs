@@ -45,7 +45,9 @@ pub(super) unsafe extern "C" fn subscribe<N: Node>(
             bindings::V4L2_EVENT_CTRL if has_controls => {
                 bindings::v4l2_ctrl_subscribe_event(handle, request)
             }
-            bindings::V4L2_EVENT_EOS if N::HAS_ENCODER_COMMAND && id == 0 => {
+            bindings::V4L2_EVENT_EOS
+                if (N::HAS_ENCODER_COMMAND || N::HAS_DECODER_COMMAND) && id == 0 =>
+            {
                 bindings::v4l2_event_subscribe(handle, request, 1, ptr::null())
             }
             _ => EINVAL.to_errno(),

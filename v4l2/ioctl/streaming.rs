@@ -36,10 +36,6 @@ impl Queue {
         allocate: impl FnOnce() -> c_int,
     ) -> Result<c_int> {
         let previous = self.buffer_type();
-        let selectable = self.video().limits.allocation_selects;
-        if selectable.is_some_and(|only| ![only, previous].contains(&buffer_type)) {
-            return Err(EINVAL);
-        }
         // SAFETY: By the safety requirement, as all of a node's types have one direction.
         unsafe { self.select(buffer_type) }?;
 

@@ -4,7 +4,8 @@
 
 use crate::{
     node::Node,
-    stream::{Captured, Stream},
+    reserve::Reserved,
+    stream::Captured,
     v4l2::{VBI_CAPTURE, VIDEO_CAPTURE},
 };
 use anyhow::{Context, Result};
@@ -27,7 +28,7 @@ pub struct Tally {
 
 /// Lost frames leave gaps in its numbers.
 pub struct Capture {
-    stream: Stream,
+    stream: Reserved,
     info: Info,
     patience: Duration,
     stop: Stop,
@@ -39,17 +40,18 @@ pub struct Capture {
 impl Capture {
     /// The source ends at a request to stop, and whenever no frame comes within `patience`. In
     /// that case the capture runs on, and more frames can be asked for.
-    pub fn start(stream: Stream, patience: Duration, stop: &Stop) -> Result<Self> {
-        let info = match stream.kind {
-            VBI_CAPTURE => Info::raw(stream.node.geometry(VBI_CAPTURE)?),
+    pub fn start(stream: Reserved, patience: Duration, stop: &Stop) -> Result<Self> {
+        let info = match stream.kind() {
+            VBI_CAPTURE => Info::raw(stream.node().geometry(VBI_CAPTURE)?),
             _ => Info {
-                system: Some(stream.node.standard()?.system()),
+                system: Some(stream.node().standard()?.system()),
                 ..Info::of(Holds::ALL)
             },
         };
+        let cannot = format!("cannot capture from {}", stream.node().path.display());
         Ok(Self {
-            stragglers: stream.mappings.len(),
-            stream: stream.start().context("cannot start the capture")?,
+            stragglers: stream.depth(),
+            stream: stream.start().context(cannot)?,
             info,
             patience,
             stop: stop.clone(),
@@ -58,7 +60,7 @@ impl Capture {
     }
 
     pub fn node(&self) -> &Node {
-        &self.stream.node
+        self.stream.node()
     }
 
     pub fn tally(&self) -> Tally {
@@ -73,7 +75,7 @@ impl Capture {
             let buffer = self
                 .stream
                 .next_within(if is_stopping { Duration::ZERO } else { GLANCE });
-            let path = self.stream.node.path.display();
+            let path = self.stream.node().path.display();
             let buffer = buffer.with_context(|| format!("cannot read {path}"))?;
             let is_idle = || start.elapsed() >= self.patience && !self.stop.has_come();
             if buffer.is_some() || is_stopping || is_idle() {
@@ -84,7 +86,7 @@ impl Capture {
     }
 
     fn unpack(&self, number: u64, mut bytes: Vec<u8>) -> Timed {
-        let lines = match (self.info.geometry, self.stream.kind) {
+        let lines = match (self.info.geometry, self.stream.kind()) {
             (Some(geometry), _) => {
                 // `read()` would give bttv's counter, which a mapped buffer lacks.
                 geometry.set_counter(&mut bytes, number as u32);

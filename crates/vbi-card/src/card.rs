@@ -20,6 +20,18 @@ pub struct Card {
     pub output: PathBuf,
     pub sliced: PathBuf,
     pub mpeg: PathBuf,
+    pub raw_output: PathBuf,
+    /// Only a PVR-350 has one.
+    pub decoder: Option<DecoderNodes>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct DecoderNodes {
+    /// Takes a program stream.
+    pub mpeg: PathBuf,
+    /// Gives the data that is embedded in that.
+    pub vbi: PathBuf,
+    pub tv_output: PathBuf,
 }
 
 /// The card's number and the node's role, from a name such as `rust_vbi_sliced.0 output`.
@@ -31,6 +43,23 @@ fn identify(sysfs_folder: &Path) -> Option<(u32, String)> {
 }
 
 impl Card {
+    /// Each of its nodes, with its role.
+    pub fn nodes(&self) -> Vec<(&'static str, &Path)> {
+        let mut nodes = vec![
+            ("capture", self.capture.as_path()),
+            ("output", &self.output),
+            ("sliced", &self.sliced),
+            ("mpeg", &self.mpeg),
+            ("raw-output", &self.raw_output),
+        ];
+        if let Some(decoder) = &self.decoder {
+            nodes.push(("decoder", &decoder.mpeg));
+            nodes.push(("decoder-vbi", &decoder.vbi));
+            nodes.push(("tv-output", &decoder.tv_output));
+        }
+        nodes
+    }
+
     /// All cards, by number.
     pub fn all() -> BTreeMap<u32, Self> {
         let mut cards = BTreeMap::<u32, Self>::new();
@@ -49,6 +78,10 @@ impl Card {
                 "output" => &mut card.output,
                 "sliced" => &mut card.sliced,
                 "mpeg" => &mut card.mpeg,
+                "raw-output" => &mut card.raw_output,
+                "decoder" => &mut card.decoder.get_or_insert_default().mpeg,
+                "decoder-vbi" => &mut card.decoder.get_or_insert_default().vbi,
+                "tv-output" => &mut card.decoder.get_or_insert_default().tv_output,
                 _ => continue,
             };
             *node = Path::new("/dev").join(entry.file_name());

@@ -121,15 +121,10 @@ impl Changes {
         Ok(())
     }
 
-    /// `node` is the caller's, since a geometry may last only while its node is open.
+    /// `node` is the caller's, since the capture node may stay raw only while it is open.
     pub fn set_geometry(&mut self, node: &Node, kind: u32, geometry: &Geometry) -> Result<()> {
         let before = node.geometry(kind)?;
         node.set_geometry(kind, geometry)?;
-        if kind == VBI_OUTPUT {
-            // Setting these makes the output sliced again, even if another program has it open.
-            let services = node.services(SLICED_VBI_OUTPUT)?;
-            (self.passing).push(Before::Services(SLICED_VBI_OUTPUT, services));
-        }
         if before != geometry {
             self.passing.push(Before::Geometry(kind, before));
         }
@@ -161,7 +156,8 @@ impl Changes {
 
     fn node_of(&self, kind: u32) -> Result<Node> {
         Node::open(match kind {
-            SLICED_VBI_OUTPUT | VBI_OUTPUT => &self.card.output,
+            SLICED_VBI_OUTPUT => &self.card.output,
+            VBI_OUTPUT => &self.card.raw_output,
             VBI_CAPTURE => &self.card.capture,
             _ => &self.card.sliced,
         })

@@ -27,10 +27,12 @@ mod capture;
 mod card;
 mod changes;
 mod controls;
+mod decoder;
 mod frequency;
 mod input;
 mod node;
 mod raw;
+mod reader;
 mod reserve;
 mod services;
 mod stream;
@@ -40,12 +42,13 @@ mod video;
 
 pub use self::{
     capture::{Capture, Tally},
-    card::Card,
+    card::{Card, DecoderNodes},
     changes::Changes,
     controls::{ControlInfo, Controls},
     frequency::Frequency,
     input::Input,
     node::Node,
+    reserve::Reserved,
     services::describe,
     stream::{Captured, Stream},
     tuner::Reception,

@@ -20,7 +20,7 @@ impl Node {
         self.negotiate_raw(Format::TRY, kind, Default::default())
     }
 
-    /// Also makes the node raw, until its last close.
+    /// Also makes the capture node raw.
     pub fn set_geometry(&self, kind: u32, wanted: &Geometry) -> Result<()> {
         let granted = self.negotiate_raw(Format::SET, kind, wanted.format())?;
         ensure!(

@@ -24,10 +24,26 @@ pub struct Stream {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Captured {
     pub sequence: u32,
-    /// On the monotonic clock.
+    /// On the monotonic clock, or zero from `read()`.
     pub time: Duration,
     pub error: bool,
     pub bytes: Vec<u8>,
+}
+
+impl Node {
+    /// The `V4L2_CAP_*` flags of this node alone.
+    pub fn capabilities(&self) -> io::Result<u32> {
+        Ok(self.ioctl(v4l2::QUERYCAP, Default::default())?.device_caps)
+    }
+
+    /// Whether a buffer or an error comes before `timeout` or a signal does.
+    pub fn is_ready(&self, events: PollFlags, timeout: Duration) -> io::Result<bool> {
+        let timeout = Timespec::try_from(timeout).map_err(io::Error::other)?;
+        match poll(&mut [PollFd::new(&self.file, events)], Some(&timeout)) {
+            Err(Errno::INTR) => Ok(false),
+            ready => Ok(ready? != 0),
+        }
+    }
 }
 
 impl Stream {
@@ -65,18 +81,9 @@ impl Stream {
         Buffer::new(self.kind, v4l2::MEMORY_MMAP, index)
     }
 
-    /// Whether a buffer or an error comes before `timeout` or a signal does.
-    pub fn is_ready(&self, events: PollFlags, timeout: Duration) -> io::Result<bool> {
-        let timeout = Timespec::try_from(timeout).map_err(io::Error::other)?;
-        match poll(&mut [PollFd::new(&self.node.file, events)], Some(&timeout)) {
-            Err(Errno::INTR) => Ok(false),
-            ready => Ok(ready? != 0),
-        }
-    }
-
     /// The next frame, or `None` if `timeout` or a signal comes first.
     pub fn next_within(&self, timeout: Duration) -> io::Result<Option<Captured>> {
-        if !self.is_ready(PollFlags::IN, timeout)? {
+        if !self.node.is_ready(PollFlags::IN, timeout)? {
             return Ok(None);
         }
 

@@ -74,6 +74,7 @@ requests! {
     QUERY_EXT_CTRL = VIDIOC_QUERY_EXT_CTRL(v4l2_query_ext_ctrl);
     QUERYMENU = VIDIOC_QUERYMENU(v4l2_querymenu);
     SUBSCRIBE_EVENT = VIDIOC_SUBSCRIBE_EVENT(v4l2_event_subscription);
+    DECODER_CMD = VIDIOC_DECODER_CMD(v4l2_decoder_cmd);
     DQEVENT = VIDIOC_DQEVENT(v4l2_event);
 }
 

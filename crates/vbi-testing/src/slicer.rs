@@ -28,6 +28,11 @@ pub const RAW_525: VbiFormat = VbiFormat {
     ..RAW_625
 };
 
+pub const IVTV_625: VbiFormat = VbiFormat {
+    count: [18, 18],
+    ..RAW_625
+};
+
 pub const BTTV_625: VbiFormat = VbiFormat {
     sampling_rate: 35_468_950,
     offset: 244,

@@ -11,7 +11,7 @@ fn s_fmt_chooses_the_nearer_of_two_geometries() {
         (Rig::pal(), RAW_625, BTTV_625),
         (Rig::ntsc(), RAW_525, BTTV_525),
     ] {
-        for (node, kind) in [(rig.capture(), VBI_CAPTURE), (rig.output(), VBI_OUTPUT)] {
+        for (node, kind) in [(rig.capture(), VBI_CAPTURE), (rig.raw_output(), VBI_OUTPUT)] {
             assert_eq!(node.raw_geometry(kind), own);
             let asking = |sampling_rate, samples_per_line| VbiFormat {
                 sampling_rate,
@@ -46,12 +46,19 @@ fn s_fmt_chooses_the_nearer_of_two_geometries() {
 }
 
 #[test]
-fn a_geometry_outlives_close_but_a_bt878_returns_to_its_own() {
-    for (model, other) in [("virtual", BTTV_625), ("bt878", RAW_625)] {
+fn a_geometry_outlives_close_and_a_real_card_has_only_its_own() {
+    for (model, wanted, granted) in [
+        ("virtual", BTTV_625, BTTV_625),
+        ("bt878", RAW_625, BTTV_625),
+        ("pvr150", BTTV_625, IVTV_625),
+        ("hvr1600", RAW_625, IVTV_625),
+    ] {
         let rig = Rig::of_model(model, "pal");
-        let granted = rig.capture().set_raw_geometry(VBI_CAPTURE, other);
-        assert_eq!(granted.unwrap(), other);
-        assert_eq!(rig.capture().raw_geometry(VBI_CAPTURE), BTTV_625);
+        assert_eq!(
+            rig.capture().set_raw_geometry(VBI_CAPTURE, wanted).unwrap(),
+            granted
+        );
+        assert_eq!(rig.capture().raw_geometry(VBI_CAPTURE), granted);
     }
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Raw frames through the output node.
+//! Raw frames through the raw output node.
 
 use crate::prelude::*;
 use std::io::Write;
@@ -19,7 +19,7 @@ fn noise(format: &VbiFormat, count: usize) -> Vec<Vec<u8>> {
 fn raw_loop(standard: &str, output: VbiFormat, capture: VbiFormat) -> (Rig, Node, Stream) {
     let rig = Rig::new("generic", standard).looped();
     rig.set("Pace", 1);
-    let (writer, reader) = (rig.output(), rig.capture());
+    let (writer, reader) = (rig.raw_output(), rig.capture());
     writer.set_raw_geometry(VBI_OUTPUT, output).unwrap();
     assert_eq!(writer.poll(POLLOUT, 0), POLLOUT);
     reader.set_raw_geometry(VBI_CAPTURE, capture).unwrap();
@@ -111,7 +111,7 @@ fn a_buffer_of_the_wrong_size_is_refused_and_costs_no_other_frame() {
     }
     assert_eq!(rig.get("Frames Refused"), 3);
 
-    let holder = rig.output();
+    let holder = rig.raw_output();
     rig.set("Hold at Frame", 3);
     drop(writer);
     let mut output = Stream::new(holder, VBI_OUTPUT, 1).unwrap();
@@ -125,14 +125,55 @@ fn a_buffer_of_the_wrong_size_is_refused_and_costs_no_other_frame() {
 }
 
 #[test]
-fn only_s_fmt_makes_the_output_raw_and_the_last_close_undoes_it() {
+fn each_output_has_one_interface_and_only_one_plays_at_a_time() {
     let rig = Rig::pal();
-    let request = |node: &Node| node.request_buffers(VBI_OUTPUT, MEMORY_MMAP, 0);
-    let node = rig.output();
-    assert_eq!(errno(request(&node)), EINVAL);
-    node.set_raw_geometry(VBI_OUTPUT, RAW_625).unwrap();
-    request(&node).unwrap();
-    assert_eq!(errno(node.send(&[Packet::empty(0, 7)])), EINVAL);
-    drop(node);
-    rig.output().send(&[Packet::empty(0, 7)]).unwrap();
+    let (sliced, raw) = (rig.output(), rig.raw_output());
+    assert_eq!(errno(sliced.set_raw_geometry(VBI_OUTPUT, RAW_625)), EINVAL);
+    assert_eq!(errno(raw.set_lines(SLICED_VBI_OUTPUT, rig.lines)), EINVAL);
+
+    let frame = noise(&RAW_625, 1).remove(0);
+    sliced.send(&[Packet::empty(0, 7)]).unwrap();
+    assert_eq!(errno((&raw.file).write(&frame)), EBUSY);
+    drop(sliced);
+    (&raw.file).write_all(&frame).unwrap();
+    assert_eq!(errno(rig.output().send(&[Packet::empty(0, 7)])), EBUSY);
+}
+
+#[test]
+fn dd_and_v4l2_ctl_play_in_a_format_that_another_call_has_set() {
+    let (rig, scratch) = (Rig::pal().looped(), Scratch::default());
+    let frames = noise(&BTTV_625, 3);
+    scratch.write("x", frames.concat());
+    rig.raw_output()
+        .set_raw_geometry(VBI_OUTPUT, BTTV_625)
+        .unwrap();
+    rig.capture()
+        .set_raw_geometry(VBI_CAPTURE, BTTV_625)
+        .unwrap();
+    for script in [
+        "exec dd if=x of=/dev/vbi3 bs=65536",
+        "exec v4l2-ctl -d /dev/vbi3 --stream-out-mmap --stream-from x --stream-loop",
+    ] {
+        let raw = rig.stream_raw();
+        let _player = Background::spawn(&mut shell(&scratch, script));
+        let captured = (0..3000).map(|_| raw.frame().bytes);
+        let played = captured.skip_while(|it| *it != frames[0]).take(3);
+        assert!(played.eq(frames.clone()), "{script}");
+    }
+}
+
+#[test]
+fn frames_of_36_and_of_37_lines_pass_between_ivtvs_geometry_and_the_cards_own() {
+    let rig = Rig::of_model("pvr150", "pal").looped();
+    rig.set("Pace", 1);
+    for format in [IVTV_625, RAW_625] {
+        let (writer, reader) = (rig.raw_output(), rig.capture());
+        assert_eq!(writer.set_raw_geometry(VBI_OUTPUT, format).unwrap(), format);
+        assert_eq!(writer.poll(POLLOUT, 0), POLLOUT);
+        assert_eq!(reader.poll(POLLIN, 0), 0);
+        let frame = noise(&format, 1).remove(0);
+        (&writer.file).write_all(&frame).unwrap();
+        let (captured, size) = (reader.read(1 << 16).unwrap(), size(&IVTV_625));
+        assert!(captured.len() == size && captured[..size - 4] == frame[..size - 4]);
+    }
 }

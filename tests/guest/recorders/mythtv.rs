@@ -10,12 +10,11 @@ struct Channel(Node);
 
 impl Channel {
     fn open(rig: &Rig) -> Self {
-        let node = rig.mpeg();
-        node.ioctl(QUERYCAP, Default::default()).unwrap();
-        Self(node)
+        Self(rig.mpeg())
     }
 
-    /// A switch is wrapped in `VIDIOC_STREAMOFF` and `VIDIOC_STREAMON`, with no buffers.
+    /// On a card that claims to stream, a switch is wrapped in `VIDIOC_STREAMOFF` and
+    /// `VIDIOC_STREAMON`. With no buffers, the second fails.
     fn select(&self, input: &str, standard: u64) -> io::Result<()> {
         let (node, input) = (&self.0, input_named(&self.0, input));
         let other_input = node.ioctl(G_INPUT, 0).unwrap() != input;
@@ -24,14 +23,21 @@ impl Channel {
             return Ok(());
         }
 
-        node.ioctl(STREAMOFF, VIDEO_CAPTURE).unwrap();
+        let card = node.ioctl(QUERYCAP, Default::default()).unwrap();
+        let streams = card.capabilities & V4L2_CAP_STREAMING != 0;
+        if streams {
+            node.ioctl(STREAMOFF, VIDEO_CAPTURE).unwrap();
+        }
         if other_input {
             node.ioctl(S_INPUT, input).unwrap();
         }
         if other_standard {
             node.ioctl(S_STD, standard).unwrap();
         }
-        node.ioctl(STREAMON, VIDEO_CAPTURE).map(drop)
+        if streams {
+            node.ioctl(STREAMON, VIDEO_CAPTURE)?;
+        }
+        Ok(())
     }
 
     fn tune(&self, megahertz: f64) {
@@ -201,15 +207,15 @@ fn records_captions_however_it_starts_the_encoder() {
     }
 }
 
-/// A real PVR-150 cannot stream, so it is spared the `VIDIOC_STREAMON`.
 #[test]
-fn a_switch_of_input_and_standard_succeeds_at_the_second_attempt() {
-    let rig = Rig::of_model("pvr150", "pal");
-    let channel = Channel::open(&rig);
-    assert_eq!(errno(channel.select("S-Video 1", NTSC)), EINVAL);
-    channel.select("S-Video 1", NTSC).unwrap();
+fn the_first_switch_of_input_and_standard_succeeds() {
+    for model in ["pvr150", "pvr350", "hvr1600"] {
+        let rig = Rig::of_model(model, "pal");
+        let channel = Channel::open(&rig);
+        channel.select("S-Video 1", NTSC).unwrap();
 
-    let recorder = Recorder::open(&rig, (720, 480), V4L2_SLICED_VBI_525);
-    let recording = recorder.record(&rig, start_by_reading_nothing);
-    assert_contains(&recording.viewer().caption_text(1), "THE TEST SIGNAL");
+        let recorder = Recorder::open(&rig, (720, 480), V4L2_SLICED_VBI_525);
+        let recording = recorder.record(&rig, start_by_reading_nothing);
+        assert_contains(&recording.viewer().caption_text(1), "THE TEST SIGNAL");
+    }
 }

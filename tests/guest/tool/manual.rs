@@ -48,6 +48,7 @@ fn home(page: &str) -> Scratch {
         "chmod +x vbit2
          vbi-ctl extract pages ceefax.t42
          vbi-ctl extract pages tape.vbi
+         vbi-ctl extract pages clean.vbi
          vbi-ctl extract film.srt film.scc
          vbi-ctl extract film.srt dvb.ts",
     );

@@ -156,7 +156,7 @@ fn what_raw_frames_cannot_do_is_refused_and_changes_nothing() {
         ("play x.vbi -- no-such-program", "cannot run"),
         ("record --frames 2 --geometry bttv x.vbi", "line is blank"),
         ("record --geometry saa7134 x.vbi", "and not as saa7134"),
-        ("record --geometry bttv x.t42", "goes with a .vbi file"),
+        ("record --geometry bttv x.t42", "goes with .vbi"),
         ("show --raw --geometry bttv", "goes with a file"),
     ] {
         refuse_in(&scratch, &format!("vbi-ctl {command}"), cause);

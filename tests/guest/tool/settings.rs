@@ -162,7 +162,7 @@ fn a_user_in_the_video_group_can_use_every_command() {
     // The permissions are those that udev gives.
     let finished = run_in(
         &scratch,
-        "chgrp video /dev/vbi[0-2] /dev/video0; chmod 660 /dev/vbi[0-2] /dev/video0; chmod 777 .
+        "chgrp video /dev/vbi[0-3] /dev/video0; chmod 660 /dev/vbi[0-3] /dev/video0; chmod 777 .
          setpriv --reuid nobody --regid nogroup --groups video bash -e script",
     );
     assert_contains(&finished.stdout, "A virtual TV card");

@@ -97,13 +97,15 @@ fn tune_selects_the_station_and_refuses_what_is_out_of_the_band() {
 
 #[test]
 fn reset_puts_a_card_of_any_model_back_or_changes_nothing() {
-    for (model, standard) in MODELS.into_iter().zip(["pal", "ntsc", "pal"]) {
+    for (model, standard) in MODELS
+        .into_iter()
+        .zip(["pal", "ntsc", "pal", "pal", "ntsc"])
+    {
         let rig = Rig::of_model(model, standard);
         let loaded = settings(&rig);
         assert_contains(&words("vbi-ctl status"), &format!("Model: {model}"));
 
-        // These keep a geometry from going back by itself.
-        let (capture, output) = (rig.capture(), rig.output());
+        let (capture, output) = (rig.capture(), rig.raw_output());
         let raw_rates = || {
             [(&capture, VBI_CAPTURE), (&output, VBI_OUTPUT)]
                 .map(|(node, kind)| node.raw_geometry(kind).sampling_rate)
@@ -121,13 +123,16 @@ fn reset_puts_a_card_of_any_model_back_or_changes_nothing() {
         let rig = rig.looped();
 
         let changed = (settings(&rig), raw_rates());
-        let viewer = rig.stream_mpeg();
+        let viewer = rig.mpeg();
+        viewer.read(1).unwrap();
         refuse("vbi-ctl reset", "while another program captures");
         assert_eq!((settings(&rig), raw_rates()), changed);
         drop(viewer);
+        // A bt878 refuses this, and on ivtv it outlives the file.
+        let _ = rig.capture().set_lines(SLICED_VBI_CAPTURE, rig.lines);
         run("vbi-ctl reset");
         assert_eq!((settings(&rig), raw_rates()), (loaded, rates));
-        output.send(&[Packet::empty(0, 7)]).unwrap();
+        assert!(capture.read(1 << 16).unwrap().len() > 2304);
     }
 }
 
@@ -139,20 +144,49 @@ fn every_model_records_plays_and_shows() {
         run("vbi-ctl tune E23");
         let before = settings(&rig);
         for name in ["x.mpg", "x.t42", "x.vbi"] {
+            if (model, name) == ("bt878", "x.mpg") {
+                refuse_in(&scratch, "vbi-ctl record x.mpg", "no MPEG encoder");
+                continue;
+            }
             let script = format!("vbi-ctl record --frames 15 {name}; vbi-ctl show {name}");
             assert_contains(&run_in(&scratch, &script).stdout, "This is ARD");
             assert_eq!(settings(&rig), before, "{model} {name}");
         }
-        let size = if model == "bt878" { 65_536 } else { 53_280 };
+        let size = match model {
+            "virtual" => 53_280,
+            "bt878" => 65_536,
+            _ => 51_840,
+        };
         assert_eq!(read(&scratch, "x.vbi").len(), 15 * size);
 
         for script in [
-            "vbi-ctl play --fast x.mpg -- vbi-ctl show",
-            "vbi-ctl play --fast x.vbi -- vbi-ctl record --geometry native y.vbi; vbi-ctl show y.vbi",
+            "vbi-ctl play --fast --slice x.mpg -- vbi-ctl show",
+            "vbi-ctl play --fast x.vbi -- vbi-ctl record y.vbi; vbi-ctl show y.vbi",
             "vbi-ctl play --fast y.vbi -- vbi-ctl record z.vbi; vbi-ctl show z.vbi",
         ] {
             assert_contains(&run_in(&scratch, script).stdout, "This is ARD");
         }
         assert_eq!(read(&scratch, "z.vbi").len(), 45 * size);
+
+        let script = "vbi-ctl record --input test --frames 15 x.t42; vbi-ctl show x.t42";
+        assert_contains(&run_in(&scratch, script).stdout, "A virtual TV card");
+    }
+}
+
+#[test]
+fn record_counts_lost_frames_on_nodes_that_can_only_be_read() {
+    let scratch = Scratch::default();
+    for name in ["x.mpg", "x.vbi"] {
+        let rig = Rig::of_model("pvr150", "pal");
+        scratch.write("steps", "5 dropped_frames_per_thousand=1000 for 3\n20 end");
+        let script = format!("vbi-ctl play --fast --script steps -- vbi-ctl record {name}");
+        assert_contains(
+            &run_in(&scratch, &script).stderr,
+            "17 frames recorded, 3 lost",
+        );
+
+        let other = [rig.mpeg(), rig.capture()];
+        other.iter().for_each(|node| _ = node.read(1).unwrap());
+        refuse_in(&scratch, &format!("vbi-ctl record {name}"), "resource busy");
     }
 }

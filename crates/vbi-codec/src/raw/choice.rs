@@ -59,7 +59,12 @@ impl Choice {
     pub fn on_card(self, present: Standard) -> Result<&'static Geometry> {
         let suited = self.allowed().find(|geometry| geometry.suits(present));
         let found = suited.or(self.allowed().find(|geometry| geometry.is_on_card()));
-        found.with_context(|| format!("the card samples as bttv or native, and not as {}", self.0))
+        found.with_context(|| {
+            format!(
+                "the card samples as bttv, ivtv or native, and not as {}",
+                self.0
+            )
+        })
     }
 }
 

@@ -67,7 +67,7 @@ const fn tbc(rate: u32, samples: usize) -> Converter {
 }
 
 static ALL: LazyLock<Vec<Geometry>> = LazyLock::new(|| {
-    use board::Geometry::{Bttv, Native};
+    use board::Geometry::{Bttv, Ivtv, Native};
 
     let (pal, ntsc) = (Standard::PAL, Standard::NTSC);
     let [pal_nc, pal_60, pal_m] = [V4L2_STD_PAL_Nc, V4L2_STD_PAL_60, V4L2_STD_PAL_M]
@@ -86,7 +86,7 @@ static ALL: LazyLock<Vec<Geometry>> = LazyLock::new(|| {
         driver("saa7131-pal", pal, SAA7131, [7, 320], 16).rare(),
         driver("cx88-pal", pal, CX88_PAL, [6, 319], 18).rare(),
         driver("cx88-ntsc", ntsc, Converter::BTTV_NTSC, [10, 273], 12).rare(),
-        driver("ivtv-pal", pal, Converter::NATIVE, [6, 318], 18).rare(),
+        card("ivtv-pal", Ivtv, pal).rare(),
         tbc_file("tbc-pal", pal, tbc(17_734_475, 1135), [6, 318], 18),
         tbc_file("tbc-ntsc", ntsc, tbc(14_318_182, 910), [10, 273], 12),
         tbc_file("tbc-pal-m", pal_m, tbc(14_302_448, 909), [10, 273], 12),
@@ -197,7 +197,7 @@ impl Geometry {
             && layout.is_some_and(|layout| layout.converter == self.converter)
     }
 
-    /// Itself, or else the card's geometry that has its rate, or failing that the finest.
+    /// The geometry of every model's raw output that has its rate, or failing that the finest.
     pub fn nearest_on_card(&'static self) -> &'static Self {
         let rate = self.converter.rate;
         let on_card = Self::all().filter(|other| other.suits(self.standard));

@@ -3,6 +3,7 @@
 //! Tests of the pure files.
 
 mod analogue;
+mod decoder;
 mod demod;
 mod faults;
 mod formats;

@@ -4,15 +4,23 @@
 
 mod background;
 mod child;
+mod decoder;
 mod feed;
 mod labels;
+mod outlet;
 mod player;
 mod raw;
 mod script;
 mod transmitter;
 
 use self::{
-    feed::Feed, labels::Labels, player::Player, raw::Route, script::Script,
+    decoder::Decoder,
+    feed::Feed,
+    labels::Labels,
+    outlet::{Outlet, Queue},
+    player::Player,
+    raw::Route,
+    script::Script,
     transmitter::Transmitter,
 };
 use crate::{flags::ReadFlags, interruption::Interruption, report::warn};
@@ -41,7 +49,7 @@ pub struct Play {
     #[arg(long)]
     fast: bool,
 
-    /// Slice a .vbi file here, and send its data in place of its samples
+    /// Send only the data: slice a .vbi file here, and keep an .mpg file from a pvr350's decoder
     #[arg(long)]
     slice: bool,
 
@@ -153,22 +161,27 @@ fn broadcast(
 
     // Declared before all that has buffers, since formats can go back only when those are gone.
     let mut changes = Changes::to(card)?;
-    let (output, kind) = match (&file, route) {
-        (Some(file), Some(route)) => (route.prepare(card, &file.name, &mut changes)?, VBI_OUTPUT),
-        _ => {
-            if let Some(file) = &file {
-                changes.require_system(system).context(file.name.clone())?;
-                prepare_capture(file, system, options, &controls.node, &mut changes)?;
-            }
-            (
-                take_sliced_output(card, system, &mut changes)?,
-                SLICED_VBI_OUTPUT,
-            )
+    if let (Some(file), None) = (&file, route) {
+        changes.require_system(system).context(file.name.clone())?;
+        prepare_capture(file, system, options, &controls.node, &mut changes)?;
+    }
+    let is_live = file.as_ref().is_some_and(InputFile::is_pipe);
+    let queue = |node, kind| Queue::new(node, kind, system, is_live, &controls);
+    let outlet: Box<dyn Outlet> = match (&file, route, &card.decoder) {
+        (Some(file), Some(route), _) => Box::new(queue(
+            route.prepare(card, &file.name, &mut changes)?,
+            VBI_OUTPUT,
+        )?),
+        (Some(file), _, Some(nodes)) if file.info.is_program_stream && !options.slice => {
+            Box::new(Decoder::open(card, nodes, &file.name, system, &controls)?)
         }
+        _ => Box::new(queue(
+            take_sliced_output(card, system, &mut changes)?,
+            SLICED_VBI_OUTPUT,
+        )?),
     };
 
-    let is_live = file.as_ref().is_some_and(InputFile::is_pipe);
-    let mut transmitter = Transmitter::new(output, kind, system, labels, is_live, &controls)?;
+    let mut transmitter = Transmitter::new(outlet, system, labels, &controls);
     transmitter.keep_time(file.as_ref().is_some_and(|file| file.info.is_timed));
     let player = Player {
         settings: Changes::to(card)?,
@@ -194,7 +207,7 @@ fn broadcast(
 }
 
 fn take_sliced_output(card: &Card, system: System, changes: &mut Changes) -> Result<Node> {
-    let output = card.take_output()?;
+    let output = card.take_output(&card.output)?;
     // The lines that are needed change with each reader, but the format cannot while playing.
     changes.set_services(SLICED_VBI_OUTPUT, &Offer::output(system).capabilities())?;
     Ok(output)

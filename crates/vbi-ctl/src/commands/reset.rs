@@ -11,10 +11,10 @@ use vbi_core::vbi_fmt::{ServiceLines, Standard};
 
 /// What a program in the way can refuse comes first, so a failure changes nothing.
 pub fn reset(card: &Card) -> Result<()> {
-    let output = card.take_output()?;
+    let raw_output = card.take_output(&card.raw_output)?;
     let controls = Controls::of(card)?;
     let mut changes = Changes::to(card)?;
-    reset_formats(card, &controls, &output, &mut changes)
+    reset_formats(card, &controls, &raw_output, &mut changes)
         .context("cannot reset the card while another program captures from it")?;
     changes.keep_all();
 
@@ -32,7 +32,7 @@ pub fn reset(card: &Card) -> Result<()> {
 fn reset_formats(
     card: &Card,
     controls: &Controls,
-    output: &Node,
+    raw_output: &Node,
     changes: &mut Changes,
 ) -> Result<()> {
     let standard = Standard::from_ids(controls.get("initial_standard")? as u64);
@@ -40,7 +40,7 @@ fn reset_formats(
     changes.set_standard(standard)?;
 
     let capture = Node::open(&card.capture)?;
-    for (node, kind) in [(&capture, VBI_CAPTURE), (output, VBI_OUTPUT)] {
+    for (node, kind) in [(&capture, VBI_CAPTURE), (raw_output, VBI_OUTPUT)] {
         let usual = node.usual_geometry(kind)?;
         if node.geometry(kind)? != usual {
             changes.set_geometry(node, kind, usual)?;
@@ -49,7 +49,8 @@ fn reset_formats(
     let usual = ServiceLines::usual(standard.system());
     changes.set_services(SLICED_VBI_CAPTURE, &usual)?;
     changes.set_video_format(Node::open(&card.mpeg)?.usual_video_format()?)?;
-    // Even if they are the same, since this also makes the output sliced.
-    output.set_services(SLICED_VBI_OUTPUT, &usual)?;
+    changes.set_services(SLICED_VBI_OUTPUT, &usual)?;
+    // On ivtv, sliced capture outlives its program. While that still captures, its choice stands.
+    let _ = capture.set_geometry(VBI_CAPTURE, capture.geometry(VBI_CAPTURE)?);
     Ok(())
 }

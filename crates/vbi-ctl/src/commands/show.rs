@@ -291,7 +291,7 @@ fn trace_card(card: &Card, options: &Show) -> Result<()> {
     let stream = card.reserve_raw(None)?;
     let mut scope = Oscilloscope::new(
         options,
-        stream.node.geometry(v4l2::VBI_CAPTURE)?,
+        stream.node().geometry(v4l2::VBI_CAPTURE)?,
         Duration::ZERO,
     )?;
     let patience = options.patience();

@@ -43,7 +43,7 @@ pub fn status(card: &Card, options: &Status) -> Result<()> {
     let read = |control| node.value(&control).map(|value| (control, value));
     let report = Report {
         card,
-        model: model(&node)?,
+        model: model(card, &node)?,
         standard: node.standard()?,
         input: v4l2::text(&input.name),
         has_signal: input.status & V4L2_IN_ST_NO_SIGNAL == 0,
@@ -66,12 +66,14 @@ pub fn status(card: &Card, options: &Status) -> Result<()> {
     Ok(())
 }
 
-/// A card tells its model only by the driver that it stands in for.
-fn model(node: &Node) -> Result<&'static str> {
+/// A card tells its model only by the card that it stands in for.
+fn model(card: &Card, node: &Node) -> Result<&'static str> {
     let driver = v4l2::text(&node.ioctl(v4l2::QUERYCAP, Default::default())?.driver);
     Ok(match driver.as_str() {
+        "ivtv" if card.decoder.is_some() => "pvr350",
         "ivtv" => "pvr150",
         "bttv" => "bt878",
+        "cx18" => "hvr1600",
         _ => "virtual",
     })
 }
@@ -88,6 +90,16 @@ impl Report<'_> {
             ("Output node", card.output.display().to_string()),
             ("Sliced node", card.sliced.display().to_string()),
             ("MPEG node", card.mpeg.display().to_string()),
+            ("Raw output node", card.raw_output.display().to_string()),
+        ];
+        if let Some(decoder) = &card.decoder {
+            rows.extend([
+                ("Decoder node", decoder.mpeg.display().to_string()),
+                ("Decoder VBI node", decoder.vbi.display().to_string()),
+                ("TV output node", decoder.tv_output.display().to_string()),
+            ]);
+        }
+        rows.extend([
             (
                 "Standard",
                 format!("{}, {} lines", standard.name(), standard.system().lines()),
@@ -101,7 +113,7 @@ impl Report<'_> {
             ),
             ("Raw capture", self.geometry.name.into()),
             ("Video", self.video.describe()),
-        ];
+        ]);
         let controls = self.controls.iter();
         rows.extend(controls.map(|(control, value)| (&*control.name, in_words(control, *value))));
         rows
@@ -116,15 +128,12 @@ impl Report<'_> {
             };
             (control.key(), value)
         });
+        let nodes = self.card.nodes().into_iter();
+        let nodes = nodes.map(|(role, path)| (role.replace('-', "_"), json!(path)));
         json!({
             "card": self.card.name,
             "model": self.model,
-            "nodes": {
-                "capture": self.card.capture,
-                "output": self.card.output,
-                "sliced": self.card.sliced,
-                "mpeg": self.card.mpeg,
-            },
+            "nodes": nodes.collect::<Map<_, _>>(),
             "standard": self.standard.name(),
             "lines": self.standard.system().lines(),
             "input": self.input,

@@ -30,7 +30,7 @@ impl Route {
     /// Sets the card up, and returns its output.
     pub fn prepare(self, card: &Card, name: &str, changes: &mut Changes) -> Result<Node> {
         (changes.require_standard_of(self.card)).context(name.to_owned())?;
-        let output = card.take_output()?;
+        let output = card.take_output(&card.raw_output)?;
         changes.set_geometry(&output, VBI_OUTPUT, self.card)?;
 
         // Programs that read without asking expect bttv's frames. One that is running keeps its own.

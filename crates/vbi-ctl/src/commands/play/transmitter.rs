@@ -2,27 +2,16 @@
 
 //! The output's queue, whose frames follow the lines that the card captures.
 
+use super::outlet::Outlet;
 use crate::report::say;
-use anyhow::{Context, Result};
-use rustix::event::PollFlags;
-use std::{collections::VecDeque, io, mem, time::Duration};
-use vbi_card::{
-    v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT},
-    Controls, Node, Stream,
-};
+use anyhow::Result;
+use std::{collections::VecDeque, mem, time::Duration};
+use vbi_card::{v4l2::SLICED_VBI_CAPTURE, Controls};
 use vbi_codec::{placement::Placer, Content};
-use vbi_core::vbi_fmt::{
-    packet::{self, Numbering},
-    Frame, LineSet, Service, ServiceLines, System,
-};
-
-/// Two seconds, so that a busy machine makes no gap.
-const BUFFERS: u32 = 64;
-/// Fewer for a pipe, whose packets may tell the time.
-const LIVE_BUFFERS: u32 = 16;
+use vbi_core::vbi_fmt::{Frame, LineSet, Service, ServiceLines, System};
 
 pub struct Transmitter<'a> {
-    stream: Stream,
+    outlet: Box<dyn Outlet + 'a>,
     controls: &'a Controls,
     system: System,
     /// What `--vps` and `--wss` add.
@@ -37,27 +26,18 @@ pub struct Transmitter<'a> {
     queued: usize,
     /// The frames that are known to be out.
     sent: u64,
-    /// The card's count of them before the first.
-    sent_before: i64,
     is_streaming: bool,
-    bytes: Vec<u8>,
 }
 
 impl<'a> Transmitter<'a> {
-    /// `kind` is the buffer type, raw or sliced.
     pub fn new(
-        output: Node,
-        kind: u32,
+        outlet: Box<dyn Outlet + 'a>,
         system: System,
         labels: Frame,
-        is_live: bool,
         controls: &'a Controls,
-    ) -> Result<Self> {
-        let cannot_use = format!("cannot use {}", output.path.display());
-        rustix::io::ioctl_fionbio(&output.file, true)?;
-        let count = if is_live { LIVE_BUFFERS } else { BUFFERS };
-        Ok(Self {
-            stream: Stream::new(output, kind, count).context(cannot_use)?,
+    ) -> Self {
+        Self {
+            outlet,
             controls,
             system,
             labels,
@@ -67,10 +47,8 @@ impl<'a> Transmitter<'a> {
             frames: VecDeque::new(),
             queued: 0,
             sent: 0,
-            sent_before: controls.get("frames_sent")?,
             is_streaming: false,
-            bytes: Vec::new(),
-        })
+        }
     }
 
     /// Whether the frames must keep their times even if Teletext is captured on too few lines.
@@ -89,7 +67,7 @@ impl<'a> Transmitter<'a> {
 
     /// The frames that the card has sent, which may be more.
     pub fn position(&self) -> Result<u64> {
-        Ok((self.controls.get("frames_sent")? - self.sent_before) as u64)
+        self.outlet.position()
     }
 
     /// The frames that it has been given.
@@ -98,12 +76,12 @@ impl<'a> Transmitter<'a> {
     }
 
     pub fn has_room(&self) -> bool {
-        self.frames.len() < self.stream.mappings.len()
+        self.frames.len() < self.outlet.depth()
     }
 
     /// If the captured lines have changed, takes back what is not out yet and places it on them.
     pub fn follow_capture(&mut self) -> Result<()> {
-        if self.stream.kind != SLICED_VBI_OUTPUT {
+        if !self.outlet.sends_teletext() {
             return Ok(());
         }
         let captured = self.controls.node.services(SLICED_VBI_CAPTURE)?;
@@ -127,7 +105,7 @@ impl<'a> Transmitter<'a> {
         }
 
         let was_streaming = mem::take(&mut self.is_streaming);
-        self.ioctl(v4l2::STREAMOFF, SLICED_VBI_OUTPUT)?;
+        self.outlet.stop()?;
         let position = self.position()?;
         self.frames.drain(..(position - self.sent) as usize);
         (self.sent, self.queued) = (position, 0);
@@ -144,7 +122,7 @@ impl<'a> Transmitter<'a> {
     }
 
     pub fn push(&mut self, content: Content) -> Result<()> {
-        let Content::Sliced(frame) = &content else {
+        let (Content::Sliced(frame), true) = (&content, self.outlet.sends_teletext()) else {
             self.frames.push_back(content);
             return Ok(());
         };
@@ -171,29 +149,14 @@ impl<'a> Transmitter<'a> {
 
     /// Hands the card as many frames as it has buffers for.
     pub fn flush(&mut self) -> Result<()> {
-        // Empty packets name these lines, so that VPS and WSS stop where the file has none.
-        let named = ServiceLines::of_system(self.system, LineSet::EMPTY).lines();
-        let buffers = self.stream.mappings.len();
-        while self.queued < self.frames.len().min(buffers) {
-            let bytes = match &mut self.frames[self.queued] {
-                Content::Raw(_, samples) => samples,
-                Content::Sliced(frame) => {
-                    for (line, service, data) in self.labels.iter() {
-                        frame.set(line, service, data);
-                    }
-                    self.bytes.clear();
-                    packet::write_frame(frame, frame.lines() | named, Numbering::Known, |packet| {
-                        self.bytes.extend(packet)
-                    });
-                    &mut self.bytes
+        while self.queued < self.frames.len().min(self.outlet.depth()) {
+            let content = &mut self.frames[self.queued];
+            if let Content::Sliced(frame) = content {
+                for (line, service, data) in self.labels.iter() {
+                    frame.set(line, service, data);
                 }
-            };
-
-            // Buffers come back in order.
-            let index = (self.sent as usize + self.queued) % buffers;
-            self.stream.mappings[index].write(bytes);
-            let buffer = self.stream.descriptor(index as u32).holding(bytes.len());
-            self.ioctl(v4l2::QBUF, buffer)?;
+            }
+            self.outlet.put(self.sent + self.queued as u64, content)?;
             self.queued += 1;
         }
         Ok(())
@@ -202,40 +165,20 @@ impl<'a> Transmitter<'a> {
     pub fn start(&mut self) -> Result<()> {
         self.flush()?;
         if !mem::replace(&mut self.is_streaming, true) {
-            self.ioctl(v4l2::STREAMON, self.stream.kind)?;
+            self.outlet.start()?;
         }
         Ok(())
     }
 
     /// Takes back the buffers of frames that are out. Returns whether there was one within `patience`.
     pub fn collect(&mut self, patience: Duration) -> Result<bool> {
-        if self.queued == 0 || !self.stream.is_ready(PollFlags::OUT, patience)? {
+        if self.queued == 0 {
             return Ok(false);
         }
-        let before = self.sent;
-
-        while self.queued != 0 {
-            match self
-                .stream
-                .node
-                .ioctl(v4l2::DQBUF, self.stream.descriptor(0))
-            {
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
-                result => result.with_context(|| self.cannot_write())?,
-            };
-            self.frames.drain(..1);
-            (self.sent, self.queued) = (self.sent + 1, self.queued - 1);
-        }
-        Ok(self.sent != before)
-    }
-
-    fn ioctl<T>(&self, request: v4l2::Request<T>, argument: T) -> Result<T> {
-        let result = self.stream.node.ioctl(request, argument);
-        result.with_context(|| self.cannot_write())
-    }
-
-    fn cannot_write(&self) -> String {
-        format!("cannot write to {}", self.stream.node.path.display())
+        let count = self.outlet.collect(self.queued, patience)?;
+        self.frames.drain(..count);
+        (self.sent, self.queued) = (self.sent + count as u64, self.queued - count);
+        Ok(count != 0)
     }
 }
 

@@ -3,7 +3,7 @@
 //! Which node a format is recorded from.
 
 use anyhow::Result;
-use vbi_card::{v4l2::VBI_CAPTURE, Card, Changes, Controls, Node, Stream};
+use vbi_card::{v4l2::VBI_CAPTURE, Card, Changes, Controls, Node, Reserved};
 use vbi_codec::{raw::Choice, Form, Info};
 use vbi_files::Writable;
 
@@ -39,7 +39,7 @@ impl<'a> Tap<'a> {
     }
 
     /// Sets the card up, and gets buffers.
-    pub fn reserve(&self, changes: &mut Changes) -> Result<Stream> {
+    pub fn reserve(&self, changes: &mut Changes) -> Result<Reserved> {
         if let Some(geometry) = self.info.geometry {
             changes.require_standard_of(geometry)?;
             return self.card.reserve_raw(Some((geometry, changes)));
