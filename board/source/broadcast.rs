@@ -23,6 +23,7 @@ use super::interface::{
 use crate::vbi_fmt::{
     Field,
     Line,
+    LineSet,
     Service,
     ServiceLines,
     System, //
@@ -33,6 +34,9 @@ pub use super::programme::{
     Label,
     Programme, //
 };
+
+/// Left empty unless a program picks it. Some take no more than 32 lines, VPS and WSS included.
+const SPARE: LineSet = LineSet::range(Field::Second, 22, 22);
 
 /// The broadcaster. One is enough, since a card hears one station at a time.
 pub(super) struct Broadcast {
@@ -72,13 +76,15 @@ impl Broadcast {
         let usual = ServiceLines::usual(System::Lines625).lines_of(Service::Teletext);
         let captured = cue.captured.one_per_line();
         let wanted = captured.lines_of(Service::Teletext);
-        let lines = if wanted.is_empty() { usual } else { wanted };
+        let is_usual = wanted.is_empty() || wanted == usual;
+        let usual = usual - SPARE;
+        let lines = if is_usual { usual } else { wanted };
         for line in (usual - lines).iter() {
             wire.put(line, Service::Teletext, &teletext::FILLER);
         }
-        let (number, network) = (cue.moment.number, programme.teletext_network);
+        let number = cue.moment.number;
         self.carousel
-            .send(&station.pages, network, number, &self.time, lines, wire);
+            .send(&station.pages, programme, number, &self.time, lines, wire);
     }
 
     fn send_525(&mut self, station: &Station, cue: &Cue<'_>, wire: &mut Wire<'_>) {

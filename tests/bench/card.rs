@@ -5,7 +5,7 @@
 use crate::{
     interrupts,
     meter::{instructions, Meter},
-    slicing, Report,
+    playing, slicing, Report,
 };
 use std::{cell::LazyCell, fs, io::Write, path::PathBuf, thread, time::Duration};
 use vbi_card::{Card, Node};
@@ -262,6 +262,7 @@ pub fn measure(report: &mut Report) {
         output_latency,
     );
     report.row("Lockstep, from write() to read()", 30_000.0, lockstep_cost);
+    playing::measure(report);
     slicing::measure(report);
     Module::unload();
     streaming_costs(report);

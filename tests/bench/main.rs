@@ -8,6 +8,7 @@ mod card;
 mod files;
 mod interrupts;
 mod meter;
+mod playing;
 mod slicing;
 mod tape;
 

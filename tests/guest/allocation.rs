@@ -82,7 +82,7 @@ fn check_first_card_works(controls: usize) {
     let card = Card::find(None).unwrap();
     assert_eq!(
         with_data(&Node::open(&card.sliced).unwrap().read(4096).unwrap()).len(),
-        33
+        32
     );
     assert_eq!(count_controls(&card), controls);
 }

@@ -267,7 +267,7 @@ fn a_starved_worker_makes_up_its_frames_in_order() {
 fn a_change_of_input_takes_effect_at_the_next_frame() {
     let rig = Rig::pal();
     let stream = rig.stream_sliced();
-    for (input, lines) in [(LOOP, 0), (TEST_SIGNAL, 33)] {
+    for (input, lines) in [(LOOP, 0), (TEST_SIGNAL, 32)] {
         stream.fresh_frame();
         stream.node.ioctl(S_INPUT, input).unwrap();
         assert_eq!(with_data(&stream.frame().bytes).len(), lines);

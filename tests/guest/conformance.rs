@@ -32,7 +32,7 @@ fn the_embedding_control_neither_starts_nor_stops_sliced_capture() {
     let stream = rig.stream_sliced();
     for value in [0, 1] {
         rig.set(VBI_FORMAT, value);
-        assert_eq!(with_data(&stream.fresh_frame().bytes).len(), 33);
+        assert_eq!(with_data(&stream.fresh_frame().bytes).len(), 32);
     }
 }
 

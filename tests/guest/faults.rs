@@ -52,7 +52,7 @@ fn signal_loss_shows_in_the_status_an_event_and_empty_frames() {
         )
         .unwrap();
 
-    for (lost, status, standard, lines) in [(1, IN_ST_NO_SIGNAL, 0, 0), (0, 0, PAL, 33)] {
+    for (lost, status, standard, lines) in [(1, IN_ST_NO_SIGNAL, 0, 0), (0, 0, PAL, 32)] {
         assert_eq!(listener.poll(POLLPRI, 0), 0);
         rig.set("Signal Loss", lost);
         assert_eq!(

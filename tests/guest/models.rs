@@ -44,7 +44,7 @@ fn the_parameter_and_the_attribute_choose_names_and_defaults() {
         assert_eq!(describe("/dev/video0", "/dev/vbi0"), expected);
         assert_eq!(rig.folder.get("model"), format!("{model}\n"));
         assert_eq!(errno(rig.folder.set("model", "virtual")), EBUSY);
-        assert_eq!(with_data(&rig.stream_sliced().frame().bytes).len(), 33);
+        assert_eq!(with_data(&rig.stream_sliced().frame().bytes).len(), 32);
 
         let first = [rig.sliced().input().unwrap().into(), (487.25 * 16.0) as i64];
         rig.sliced().tune(100.0).unwrap();

@@ -52,7 +52,7 @@ fn a_stalled_read_or_write_then_carries_its_frame() {
     let (memory, reader) = stall(move |memory| Ok((memory.read_from(&capture.file)?, memory)));
     drop(memory);
     let (size, memory) = reader.join().unwrap().unwrap();
-    assert_eq!(with_data(&memory.read()[..size]).len(), 33);
+    assert_eq!(with_data(&memory.read()[..size]).len(), 32);
 
     let (memory, writer) = stall(move |memory| memory.write_to(&output.file, 64));
     drop(memory);

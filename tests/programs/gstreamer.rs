@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! GStreamer's V4L2 source, and its decoder of captions in the picture.
+//! GStreamer's V4L2 source, and its decoders of captions and of Teletext.
 
 use crate::guest::Guest;
 use vbi_tests::programs::assert_contains;
@@ -41,4 +41,20 @@ fn v4l2src_gets_the_pixel_aspect_but_upside_down_unless_it_is_told() {
     // V4L2 gives height over width, and GStreamer takes that for width over height.
     assert_contains(&guest.text("asked"), "pixel-aspect-ratio=(fraction)54/59");
     assert_contains(&guest.text("told"), "pixel-aspect-ratio=(fraction)59/54");
+}
+
+#[test]
+fn teletextdec_reads_the_subtitles_of_a_recording() {
+    let guest = Guest::default().run(
+        "",
+        &format!(
+            "vbi-ctl record --frames 160 x.ts
+             {LAUNCH} filesrc location=x.ts ! tsdemux ! application/x-teletext \
+                 ! teletextdec page=888 subtitles-mode=true ! text/x-raw,format=utf-8 \
+                 ! filesink location=subtitles"
+        ),
+    );
+    for text in ["test signal", "on page 888", "every two seconds"] {
+        assert_contains(&guest.text("subtitles"), text);
+    }
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Line 21 (CEA-608): roll-up captions on CC1 and CC3, and the time and network name in XDS.
+//! Line 21 (CEA-608): roll-up captions on CC1 and CC3, and the time, the network and the
+//! programme in XDS.
 
 use super::calendar::Time;
 use crate::{
@@ -16,7 +17,9 @@ const NULL: Pair = [0, 0];
 /// Each caption has this many frames, about two seconds. XDS takes the end of the second field's.
 const ROUND: usize = 60;
 const TIME_FRAME: usize = 30;
+const RATING_FRAME: usize = 35;
 const NAME_FRAME: usize = 40;
+const PROGRAMME_FRAME: usize = 50;
 
 /// What a station says on line 21. libzvbi shows a word once a space follows it.
 pub(super) struct Script {
@@ -43,6 +46,9 @@ impl Captioner {
     pub(super) fn pairs(&mut self, script: &Script, number: u64, time: &Time) -> [Pair; 2] {
         const TIME_OF_DAY: Pair = [0x07, 0x01];
         const NETWORK_NAME: Pair = [0x05, 0x01];
+        const PROGRAMME_NAME: Pair = [0x01, 0x03];
+        const RATING: Pair = [0x01, 0x05];
+        const TV_G: Pair = [0x48, 0x43];
 
         let round = (number / ROUND as u64) as usize;
         let frame = (number % ROUND as u64) as usize;
@@ -58,9 +64,11 @@ impl Captioner {
         let second = match (caption(Field::Second), frame) {
             (Some(pair), ..TIME_FRAME) => pair,
             // Decoders believe a name the second time, and a scanner does not wait for long.
-            (None, ..TIME_FRAME | NAME_FRAME..) => xds(NETWORK_NAME, script.name, frame % 10),
-            (_, ..NAME_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
-            _ => xds(NETWORK_NAME, script.name, frame - NAME_FRAME),
+            (None, ..TIME_FRAME) => xds(NETWORK_NAME, script.name, frame % 10),
+            (_, ..RATING_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
+            (_, ..NAME_FRAME) => xds(RATING, &TV_G, frame - RATING_FRAME),
+            (_, ..PROGRAMME_FRAME) => xds(NETWORK_NAME, script.name, frame - NAME_FRAME),
+            _ => xds(PROGRAMME_NAME, b"Test card", frame - PROGRAMME_FRAME),
         };
         [first.map(odd_parity), second.map(odd_parity)]
     }

@@ -14,7 +14,10 @@ use super::{
     }, //
 };
 use crate::{
-    board::source::interface::Wire,
+    board::source::{
+        interface::Wire,
+        programme::Programme, //
+    },
     vbi_fmt::{
         Line,
         LineSet,
@@ -58,11 +61,12 @@ impl Carousel {
         }
     }
 
-    /// Fills `lines` of frame `number` with the next packets. Each second starts with packet 8/30.
+    /// Fills `lines` of frame `number` with the next packets. Each second starts with both formats of
+    /// packet 8/30.
     pub(super) fn send(
         &mut self,
         pages: &Pages,
-        network: u16,
+        programme: &Programme,
         number: u64,
         time: &Time,
         lines: LineSet,
@@ -73,9 +77,12 @@ impl Carousel {
         let clock = match self.clock {
             Some((second, clock)) if second == time.unix => clock,
             _ => {
-                let packet = teletext::service_data(&pages.service_data, network, time);
-                if let Some(line) = lines.next() {
-                    wire.put(line, Service::Teletext, &packet);
+                let packets = [
+                    teletext::service_data(&pages.service_data, programme.teletext_network, time),
+                    teletext::label_data(&pages.service_data, programme),
+                ];
+                for (packet, line) in packets.iter().zip(&mut lines) {
+                    wire.put(line, Service::Teletext, packet);
                 }
                 self.clock.insert((time.unix, Clock::new(time))).1
             }

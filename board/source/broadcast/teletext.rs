@@ -4,9 +4,12 @@
 
 use super::calendar::Time;
 use crate::{
-    board::coding::{
-        hamming,
-        odd_parity, //
+    board::{
+        coding::{
+            hamming,
+            odd_parity, //
+        },
+        source::programme::Programme, //
     },
     vbi_fmt::Payload, //
 };
@@ -20,8 +23,25 @@ pub(super) const ERASE: Control = 1 << 0;
 pub(super) const SUBTITLE: Control = 1 << 2;
 pub(super) const SUPPRESS_HEADER: Control = 1 << 3;
 
-/// An independent data line with nothing in it, which page decoders ignore.
-pub(super) const FILLER: Payload = row(0x800, 31, b"");
+/// An independent data line with nothing in it, which page decoders ignore (EN 300 708, format A).
+pub(super) const FILLER: Payload = {
+    const WITH_INDEX_AND_LENGTH: u8 = 0b1100;
+    const POLYNOMIAL: u16 = 0x8940;
+
+    let mut packet = row(0x800, 31, b"");
+    // It has no address, and its index and its length are 0.
+    (packet[2], packet[3]) = (hamming(WITH_INDEX_AND_LENGTH), hamming(0));
+    (packet[4], packet[5]) = (0, 0);
+
+    let (mut check, mut bit) = (0, 4 * 8);
+    while bit < 40 * 8 {
+        let carry = (check ^ (packet[bit / 8] >> (bit % 8)) as u16) & 1;
+        check = (check >> 1) ^ (carry * POLYNOMIAL);
+        bit += 1;
+    }
+    [packet[40], packet[41]] = check.to_le_bytes();
+    packet
+};
 
 /// A packet of the magazine of `page`, with `text` padded by spaces.
 pub(super) const fn row(page: PageNumber, number: u8, text: &[u8]) -> Payload {
@@ -141,5 +161,22 @@ pub(super) fn service_data(template: &Payload, network: u16, time: &Time) -> Pay
     ]);
     packet[15..18]
         .copy_from_slice(&[time.hour, time.minute, time.second].map(|n| digits(n.into())));
+    packet
+}
+
+/// Packet 8/30, format 2, with the network and the programme label that VPS has (ETS 300 231).
+pub(super) fn label_data(template: &Payload, programme: &Programme) -> Payload {
+    const FORMAT_2: u8 = 2;
+    /// Stereo, a label that takes effect at once, and the first digit of the usual country codes.
+    const FLAGS: u8 = 0xa1;
+
+    let mut packet = *template;
+    (packet[2], packet[9]) = (hamming(FORMAT_2), hamming(0));
+    let vps = programme.vps();
+    let bytes = core::iter::once(&FLAGS).chain(&vps[8..]);
+    for (pair, byte) in packet[10..22].chunks_exact_mut(2).zip(bytes) {
+        let byte = byte.reverse_bits();
+        pair.copy_from_slice(&[hamming(byte & 0xf), hamming(byte >> 4)]);
+    }
     packet
 }

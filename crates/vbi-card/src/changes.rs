@@ -8,7 +8,7 @@ use crate::{
     frequency::Frequency,
     input::Input,
     node::Node,
-    v4l2::{self, SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE, VBI_OUTPUT},
+    v4l2::{SLICED_VBI_CAPTURE, SLICED_VBI_OUTPUT, VBI_CAPTURE, VBI_OUTPUT},
     video::VideoFormat,
 };
 use anyhow::{Context, Result};
@@ -39,10 +39,42 @@ impl Changes {
     pub fn to(card: &Card) -> Result<Self> {
         Ok(Self {
             card: card.clone(),
-            node: Node::open(&card.sliced)?,
+            node: Node::open_in_background(&card.sliced)?,
             lasting: Vec::new(),
             passing: Vec::new(),
         })
+    }
+
+    /// Will put back every control, whoever changes it.
+    pub fn guarding_controls(card: &Card) -> Result<Self> {
+        let mut changes = Self::to(card)?;
+        for control in changes
+            .node
+            .list_controls()
+            .into_iter()
+            .filter(ControlInfo::is_setting)
+        {
+            let value = changes.node.value(&control)?;
+            changes.passing.push(Before::Control(control, value));
+        }
+        Ok(changes)
+    }
+
+    /// Likewise for the standard, the input, the frequency and the formats of VBI.
+    pub fn guarding_the_rest(card: &Card) -> Result<Self> {
+        let mut changes = Self::to(card)?;
+        let geometry = changes.node_of(VBI_CAPTURE)?.geometry(VBI_CAPTURE)?;
+        changes
+            .lasting
+            .push(Before::Geometry(VBI_CAPTURE, geometry));
+        changes.change_standard(|_| Ok(()))?;
+        let node = &changes.node;
+        let tuning = [
+            Before::Input(node.input()?),
+            Before::Frequency(node.frequency()?),
+        ];
+        changes.lasting.extend(tuning);
+        Ok(changes)
     }
 
     /// Changes the standard, if the present one has another system.
@@ -58,17 +90,15 @@ impl Changes {
         if geometry.suits(self.node.standard()?) {
             return Ok(());
         }
-        self.set_standard(geometry.standard).with_context(|| {
-            let (name, standard) = (geometry.name, geometry.standard.name());
-            format!("{name} is needed, but the card cannot change to {standard} while it is in use")
-        })
+        self.set_standard(geometry.standard)
+            .with_context(|| format!("{} is needed", geometry.name))
     }
 
     pub fn set_standard(&mut self, standard: Standard) -> Result<()> {
         if self.node.standard()? == standard {
             return Ok(());
         }
-        self.change_standard(|node| Ok(node.ioctl(v4l2::S_STD, standard.ids()).map(drop)?))
+        self.change_standard(|node| node.set_standard(standard))
     }
 
     fn change_standard(&mut self, change: impl FnOnce(&Node) -> Result<()>) -> Result<()> {
@@ -133,9 +163,7 @@ impl Changes {
 
     pub fn set_control(&mut self, control: &ControlInfo, value: i64) -> Result<()> {
         let before = self.node.value(control)?;
-        self.node
-            .set_value(control, value)
-            .with_context(|| format!("cannot set {}", control.key()))?;
+        self.node.set_control(control, value)?;
         let is_it = |saved: &Before| matches!(saved, Before::Control(c, _) if c.id == control.id);
         if !self.passing.iter().any(is_it) {
             self.passing.push(Before::Control(control.clone(), before));
@@ -165,7 +193,7 @@ impl Changes {
 
     fn put_back(&self, before: &Before) -> Result<()> {
         match before {
-            Before::Standard(standard) => _ = self.node.ioctl(v4l2::S_STD, standard.ids())?,
+            Before::Standard(standard) => self.node.set_standard(*standard)?,
             Before::Input(input) => self.node.set_input(*input)?,
             Before::Frequency(frequency) => self.node.set_frequency(*frequency)?,
             Before::Video(format) => Node::open(&self.card.mpeg)?.set_video_format(*format)?,

@@ -131,12 +131,19 @@ impl Node {
             .collect()
     }
 
-    pub fn value(&self, control: &ControlInfo) -> io::Result<i64> {
-        v4l2::get_control(self.file.as_fd(), control.id, control.kind)
+    pub fn value(&self, control: &ControlInfo) -> Result<i64> {
+        let value = v4l2::get_control(self.file.as_fd(), control.id, control.kind);
+        value.with_context(|| self.cannot(format_args!("read {}", control.key())))
     }
 
     pub fn set_value(&self, control: &ControlInfo, value: i64) -> io::Result<()> {
-        v4l2::set_control(self.file.as_fd(), control.id, control.kind, value)
+        self.change(|node| v4l2::set_control(node.file.as_fd(), control.id, control.kind, value))
+    }
+
+    /// [`Self::set_value`], with an error for people.
+    pub(crate) fn set_control(&self, control: &ControlInfo, value: i64) -> Result<()> {
+        let result = self.set_value(control, value);
+        result.with_context(|| self.cannot(format_args!("set {}", control.key())))
     }
 }
 
@@ -149,7 +156,7 @@ pub struct Controls {
 
 impl Controls {
     pub fn of(card: &Card) -> Result<Self> {
-        let node = Node::open(&card.sliced)?;
+        let node = Node::open_in_background(&card.sliced)?;
         let all = node.list_controls();
         let keys = all.iter().map(ControlInfo::key).collect();
         Ok(Self { node, all, keys })
@@ -161,13 +168,29 @@ impl Controls {
     }
 
     pub fn get(&self, key: &str) -> Result<i64> {
-        let value = self.node.value(self.find(key)?);
-        value.with_context(|| format!("cannot read {}", self.node.path.display()))
+        self.node.value(self.find(key)?)
     }
 
     pub fn set(&self, key: &str, value: i64) -> Result<()> {
-        let result = self.node.set_value(self.find(key)?, value);
-        result.with_context(|| format!("cannot set {key}"))
+        self.node.set_control(self.find(key)?, value)
+    }
+
+    pub fn is_in_lockstep(&self) -> Result<bool> {
+        Ok(self.get("pace")? != 0)
+    }
+
+    /// What keeps the card from running in real time, if anything does.
+    pub fn obstacle(&self) -> Result<Option<String>> {
+        let what = match self.get("hold_at_frame")? {
+            frame @ 0.. => format!("is held at frame {frame}"),
+            _ if self.is_in_lockstep()? => {
+                "was left in lockstep, and runs only as fast as it is read and written".into()
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(format!(
+            "the card {what}; `vbi-ctl reset` lets it run"
+        )))
     }
 
     /// The faults that are switched on, such as `signal_loss=on`.

@@ -31,7 +31,27 @@ impl Node {
     /// The number that the card's model gives an input.
     pub fn index_of(&self, wanted: Input) -> Result<u32> {
         let found = self.inputs().find(|input| wanted.fits(input));
-        Ok(found.context("cannot find the card's inputs")?.index)
+        Ok(found
+            .with_context(|| self.cannot("find the card's inputs"))?
+            .index)
+    }
+
+    /// The input that has this number or name on the card, or that is `test`, `loop` or `tuner`.
+    pub fn input_named(&self, text: &str) -> Result<Input> {
+        let kinds = [
+            ("test", Input::TestSignal),
+            ("loop", Input::Loop),
+            ("tuner", Input::Tuner),
+        ];
+        let is_named = |input: &v4l2_input| {
+            input.index.to_string() == text || v4l2::text(&input.name).eq_ignore_ascii_case(text)
+        };
+        let index = self.inputs().find(is_named).map(|input| input.index);
+        let found = kinds.into_iter().find(|&(name, kind)| {
+            name == text || index.is_some_and(|index| self.index_of(kind).ok() == Some(index))
+        });
+        let found = found.with_context(|| format!("input cannot be `{text}`, only test, loop, tuner, or the number or name of one of them"));
+        Ok(found?.1)
     }
 
     pub fn is_on(&self, input: Input) -> Result<bool> {

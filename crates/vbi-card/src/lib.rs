@@ -26,6 +26,7 @@
 mod capture;
 mod card;
 mod changes;
+mod claim;
 mod controls;
 mod decoder;
 mod frequency;

@@ -8,13 +8,16 @@ use crate::{
 };
 use anyhow::{ensure, Context, Result};
 use std::{
+    fmt::Display,
     fs::File,
     io,
     os::fd::AsFd,
     path::{Path, PathBuf},
 };
 use vbi_core::vbi_fmt::{Service, ServiceLines, Standard, System};
-use vbi_sys::v4l2::{v4l2_input, v4l2_requestbuffers, v4l2_sliced_vbi_format};
+use vbi_sys::v4l2::{
+    v4l2_input, v4l2_requestbuffers, v4l2_sliced_vbi_format, V4L2_PRIORITY_BACKGROUND,
+};
 
 pub struct Node {
     pub file: File,
@@ -34,10 +37,42 @@ impl Node {
         v4l2::ioctl(self.file.as_fd(), request, argument)
     }
 
+    /// Opens a node for long, at a priority that keeps no other program from changing the card.
+    pub(crate) fn open_in_background(path: &Path) -> Result<Self> {
+        let node = Self::open(path)?;
+        // This fails only beside a higher priority, which keeps others out anyway.
+        let _ = node.ioctl(v4l2::S_PRIORITY, V4L2_PRIORITY_BACKGROUND);
+        Ok(node)
+    }
+
+    /// Changes a setting. A file cannot raise its priority again, so if that is too low, a new
+    /// file makes the change.
+    pub(crate) fn change<T>(&self, change: impl Fn(&Self) -> io::Result<T>) -> io::Result<T> {
+        change(self).or_else(|error| match error.kind() {
+            io::ErrorKind::ResourceBusy => change(&Self::open(&self.path).map_err(|_| error)?),
+            _ => Err(error),
+        })
+    }
+
+    /// The start of an error message.
+    pub(crate) fn cannot(&self, what: impl Display) -> String {
+        format!("{}: cannot {what}", self.path.display())
+    }
+
+    pub(crate) fn set_standard(&self, standard: Standard) -> Result<()> {
+        let changed = self.change(|node| node.ioctl(v4l2::S_STD, standard.ids()));
+        changed.map(drop).with_context(|| {
+            self.cannot(format_args!(
+                "change to {} while the card is in use",
+                standard.name()
+            ))
+        })
+    }
+
     pub fn standard(&self) -> Result<Standard> {
         let ids = self
             .ioctl(v4l2::G_STD, 0)
-            .context("cannot read the standard")?;
+            .with_context(|| self.cannot("read the standard"))?;
         Standard::from_ids(ids).context("the card has no analogue standard")
     }
 
@@ -50,18 +85,13 @@ impl Node {
             System::Lines625 => Standard::PAL,
             System::Lines525 => Standard::NTSC,
         };
-        self.ioctl(v4l2::S_STD, standard.ids()).with_context(|| {
-            let (lines, name) = (system.lines(), standard.name());
-            format!(
-                "{lines} lines are needed, but the card cannot change to {name} while it is in use"
-            )
-        })?;
-        Ok(())
+        self.set_standard(standard)
+            .with_context(|| format!("{} lines are needed", system.lines()))
     }
 
     pub fn input(&self) -> Result<u32> {
         self.ioctl(v4l2::G_INPUT, 0)
-            .context("cannot read the input")
+            .with_context(|| self.cannot("read the input"))
     }
 
     /// The inputs, in order.
@@ -76,17 +106,18 @@ impl Node {
     }
 
     pub fn set_input(&self, index: u32) -> Result<()> {
-        self.ioctl(v4l2::S_INPUT, index)
-            .context("cannot select the input")?;
+        self.change(|node| node.ioctl(v4l2::S_INPUT, index))
+            .with_context(|| self.cannot("select the input"))?;
         Ok(())
     }
 
     /// The negotiated services for a sliced buffer type.
-    pub fn services(&self, kind: u32) -> io::Result<ServiceLines> {
+    pub fn services(&self, kind: u32) -> Result<ServiceLines> {
         let format = self.ioctl(
             Format::GET,
             Format::new(kind, v4l2_sliced_vbi_format::default()),
-        )?;
+        );
+        let format = format.with_context(|| self.cannot("read the services"))?;
         Ok(ServiceLines::from_array(&format.member().service_lines))
     }
 

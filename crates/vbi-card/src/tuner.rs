@@ -3,7 +3,7 @@
 //! A capture node's tuner.
 
 use crate::{frequency::Frequency, node::Node, v4l2};
-use anyhow::{Context, Result};
+use anyhow::{ensure, Context, Result};
 use std::ops::RangeInclusive;
 use vbi_sys::v4l2::{v4l2_frequency, V4L2_TUNER_ANALOG_TV};
 
@@ -18,7 +18,7 @@ pub struct Reception {
 impl Node {
     pub fn reception(&self) -> Result<Reception> {
         let tuner = self.ioctl(v4l2::G_TUNER, Default::default());
-        let tuner = tuner.context("cannot read the tuner")?;
+        let tuner = tuner.with_context(|| self.cannot("read the tuner"))?;
         Ok(Reception {
             band: Frequency(tuner.rangelow)..=Frequency(tuner.rangehigh),
             has_signal: tuner.signal != 0,
@@ -26,16 +26,30 @@ impl Node {
         })
     }
 
+    /// Fails if the tuner would take another frequency in place of this one.
+    pub fn check_band(&self, frequency: Frequency) -> Result<()> {
+        let band = self.reception()?.band;
+        ensure!(
+            band.contains(&frequency),
+            "the tuner goes from {} to {}, and not to {frequency}; a channel has a letter, as in E26",
+            band.start(),
+            band.end()
+        );
+        Ok(())
+    }
+
     pub fn frequency(&self) -> Result<Frequency> {
         let answer = self.ioctl(v4l2::G_FREQUENCY, request(Frequency(0)));
         Ok(Frequency(
-            answer.context("cannot read the tuner")?.frequency,
+            answer
+                .with_context(|| self.cannot("read the tuner"))?
+                .frequency,
         ))
     }
 
     pub fn set_frequency(&self, frequency: Frequency) -> Result<()> {
-        let result = self.ioctl(v4l2::S_FREQUENCY, request(frequency));
-        result.map(drop).context("cannot tune")
+        let result = self.change(|node| node.ioctl(v4l2::S_FREQUENCY, request(frequency)));
+        result.map(drop).with_context(|| self.cannot("tune"))
     }
 }
 

@@ -87,6 +87,18 @@ impl Placer {
         self.teletext_lines = teletext_lines;
     }
 
+    /// Whether [`Self::place`] would leave a frame as it is.
+    pub fn fits(&self, frame: &Frame) -> bool {
+        let is_in_place = |(line, service, _): (Line, Service, _)| {
+            let is_on_its_line = match service {
+                Service::Teletext => self.teletext_lines.contains(line),
+                _ => only_line(service, line.field()) == Some(line),
+            };
+            is_on_its_line && service.system() == self.system
+        };
+        self.backlog.is_empty() && frame.iter().all(is_in_place)
+    }
+
     /// Passes `recorded` to `send` as one frame, or more if Teletext has piled up.
     pub fn place(
         &mut self,

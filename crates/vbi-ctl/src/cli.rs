@@ -55,6 +55,9 @@ pub enum Command {
     Status(Status),
     /// Put the card's settings back as they were when it was made
     Reset,
+    /// Tidy up after the player that started this, if it is killed
+    #[command(hide = true)]
+    Keep,
     /// Print the man page
     Man,
     /// Print completions for a shell
@@ -85,7 +88,10 @@ pub fn write_man_page(out: &mut dyn io::Write) -> io::Result<()> {
 
     let mut roff = Roff::new();
     roff.control("SH", ["COMMANDS"]);
-    for command in cli.get_subcommands_mut() {
+    for command in cli
+        .get_subcommands_mut()
+        .filter(|command| !command.is_hide_set())
+    {
         roff.control("SS", [command.get_name()]);
         preformatted(&mut roff, &command.render_help().to_string());
     }

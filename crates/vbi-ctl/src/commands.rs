@@ -14,7 +14,7 @@ mod tune;
 
 pub use self::{
     extract::{extract, Extract},
-    play::{play, Play},
+    play::{keep, play, Play},
     record::{record, Record},
     reset::reset,
     scan::{scan, Scan},

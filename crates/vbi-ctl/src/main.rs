@@ -17,15 +17,17 @@ use vbi_card::Card;
 
 fn run(cli: Cli) -> Result<ExitCode> {
     let card = || Card::find(cli.device.as_deref());
+    let running_card = || card().inspect(report::obstacle);
     match &cli.command {
         Command::Play(options) => return commands::play(card, options),
-        Command::Record(options) => commands::record(card, options),
-        Command::Show(options) => commands::show(card, options),
+        Command::Record(options) => commands::record(running_card, options),
+        Command::Show(options) => commands::show(running_card, options),
         Command::Extract(options) => commands::extract(options),
         Command::Tune(options) => commands::tune(&card()?, options),
         Command::Scan(options) => commands::scan(&card()?, options),
         Command::Status(options) => commands::status(&card()?, options),
         Command::Reset => commands::reset(&card()?),
+        Command::Keep => commands::keep(&card()?),
         Command::Man => Ok(cli::write_man_page(&mut io::stdout())?),
         Command::Completions { shell } => {
             // The generator panics if its writer fails.

@@ -8,6 +8,7 @@ use std::{
     fmt::Display,
     io::{self, Write},
 };
+use vbi_card::{Card, Controls};
 use vbi_codec::{text::printable, Info, Source, Timed, Warnings};
 use vbi_files::{InputFile, Progress};
 
@@ -31,6 +32,13 @@ pub fn sum_up(file: &InputFile, warnings: &Warnings) {
     if let Some(conclusion) = warnings.conclusion() {
         say(format_args!("{}: {conclusion}", file.name));
     }
+}
+
+/// Tells at once if the card was left held or in lockstep. A player does that on purpose.
+pub fn obstacle(card: &Card) {
+    let obstacle = Controls::of(card).and_then(|controls| controls.obstacle());
+    let obstacle = obstacle.ok().flatten().filter(|_| !card.is_claimed());
+    warn(&card.sliced.display().to_string(), obstacle);
 }
 
 /// A bar if `length` is known, and a counter otherwise. It shows only on a terminal.

@@ -127,6 +127,14 @@ pub fn broadcast_service_data(packet: &[u8]) -> Option<(u32, i64)> {
     decoded.then_some((network, time + i64::from(east)))
 }
 
+/// The network and the programme label in a packet 8/30 of format 2.
+pub fn broadcast_label(packet: &[u8; 42]) -> Option<(u32, u32)> {
+    let mut id = vbi_program_id::default();
+    // SAFETY: Both pointers are to values of the types that libzvbi expects.
+    let decoded = unsafe { vbi_decode_teletext_8302_pdc(&raw mut id, packet.as_ptr()) != 0 };
+    decoded.then_some((id.cni, id.pil))
+}
+
 /// A raw frame from libzvbi's own simulator, with noise of this amplitude.
 pub fn simulate(format: &VbiFormat, scanning: u32, lines: &[vbi_sliced], noise: u32) -> Vec<u8> {
     let parameters = vbi_sampling_par {

@@ -139,7 +139,7 @@ fn a_command_that_ends_first_stops_the_playing_and_gives_its_status() {
 }
 
 #[test]
-fn all_that_the_command_started_is_interrupted_and_then_made_to_stop() {
+fn what_captures_is_interrupted_and_then_made_to_stop() {
     let (rig, scratch) = (Rig::pal(), Scratch::default());
     scratch.write("x.t42", teletext(1));
     let play = "vbi-ctl play x.t42 -- sh -c";
@@ -156,9 +156,108 @@ fn all_that_the_command_started_is_interrupted_and_then_made_to_stop() {
     assert_eq!(rig.get("Captures"), 0);
 
     // It has left the card, so it gets all the time that it needs, and its failure is ours.
-    let slow = "trap \"sleep 11; echo done >&2; exit 3\" INT; cat /dev/vbi2 >/dev/null";
+    let slow = "cat /dev/vbi2 >/dev/null; sleep 11; echo done >&2; exit 3";
     let finished = attempt_in(&scratch, &format!("{play} '{slow}'"));
-    assert_eq!((finished.succeeded, &*finished.stderr), (false, "done\n"));
+    assert_eq!(
+        (finished.succeeded, &*finished.stderr),
+        (false, "vbi-ctl: waiting for sh to end\ndone\n")
+    );
+
+    let hung = format!("{play} 'trap \"\" INT TERM; cat /dev/vbi2 >/dev/null; exit 0'");
+    refuse_in(
+        &scratch,
+        &hung,
+        "sh: it hung, and had to be ended with SIGKILL",
+    );
+    assert_eq!(rig.get("Captures"), 0);
+}
+
+#[test]
+fn the_rest_of_a_pipeline_drains() {
+    let (_rig, scratch) = (Rig::pal(), Scratch::default());
+    scratch.write("x.t42", teletext(PACKETS));
+    // `tail` writes nothing until its input has ended.
+    let script =
+        "vbi-ctl play --fast x.t42 -- sh -c 'cat /dev/vbi2 | (sleep 1; tail -c 1000000) >y.sliced'
+        vbi-ctl extract y.sliced y.t42";
+    run_in(&scratch, script);
+    assert_eq!(read(&scratch, "y.t42"), teletext(PACKETS));
+}
+
+#[test]
+fn captures_waits_for_a_node_that_starts_late() {
+    let (_rig, scratch) = (Rig::pal(), Scratch::default());
+    scratch.write("x.t42", teletext(PACKETS));
+    run_in(
+        &scratch,
+        "vbi-ctl play --fast --captures 2 x.t42 -- bash -c \\
+         'vbi-ctl record a.t42 | (sleep 2; vbi-ctl record b.mpg)'
+         vbi-ctl extract b.mpg b.t42",
+    );
+    assert_eq!(
+        [read(&scratch, "a.t42"), read(&scratch, "b.t42")],
+        [(); 2].map(|()| teletext(PACKETS))
+    );
+}
+
+#[test]
+fn however_the_player_dies_its_command_ends_and_the_card_goes_back() {
+    let (rig, scratch) = (Rig::pal(), Scratch::default());
+    let before = settings(&rig);
+    scratch.write("x.scc", "00:00:00;00 9420 c1c2");
+    scratch.write("script", "0 bit_errors_per_million=500");
+    let play = "exec vbi-ctl play --fast --loop --script script x.scc -- \
+        sh -c 'trap \"\" INT; cat /dev/vbi2 >/dev/null'";
+    for signal in [libc::SIGKILL, libc::SIGQUIT] {
+        let sent = rig.get("Frames Sent");
+        let player = Background::spawn(&mut shell(&scratch, &format!("ulimit -c 0; {play}")));
+        wait_until("it plays", || rig.get("Frames Sent") > sent + 10);
+        // This returns once the command has closed its end of the pipes.
+        assert!(!player.signal(signal).succeeded);
+        wait_until("the card is free", || !rig.card.is_claimed());
+        assert_eq!((settings(&rig), rig.get("Captures")), (before.clone(), 0));
+    }
+
+    assert!(!attempt_in(&scratch, "vbi-ctl play x.scc -- false").succeeded);
+    assert_eq!(settings(&rig), before);
+}
+
+#[test]
+fn a_card_that_was_left_held_or_in_lockstep_is_pointed_out_at_once() {
+    let (rig, scratch) = (Rig::pal(), Scratch::default());
+    scratch.write("x.t42", teletext(PACKETS));
+    let said = |line: &str| attempt_in(&scratch, &format!("timeout 1 vbi-ctl {line}")).stderr;
+
+    rig.set("Hold at Frame", 0);
+    for line in ["record y.t42", "show --timeout 5", "play x.t42"] {
+        assert_contains(&said(line), "/dev/vbi2: the card is held at frame 0");
+    }
+    rig.set("Hold at Frame", 0);
+    refuse_in(
+        &scratch,
+        "vbi-ctl show --timeout 1",
+        "no frame came: the card is held",
+    );
+
+    rig.set("Hold at Frame", -1);
+    rig.set("Pace", 1);
+    let sent = rig.get("Frames Sent");
+    assert_contains(&said("play x.t42"), "left in lockstep");
+    assert_eq!(rig.get("Frames Sent"), sent);
+}
+
+#[test]
+fn a_program_can_tune_in_the_background_and_set_a_standard_while_a_file_plays() {
+    // A rig would keep a file open, at the usual priority.
+    let (_module, scratch) = (Module::load(""), Scratch::default());
+    scratch.write("x.t42", teletext(PACKETS));
+    let player = run_in(&scratch, "vbi-ctl play --background --loop x.t42").stdout;
+    run("v4l2-ctl -d /dev/vbi0 -s pal-i");
+
+    let node = Node::open("/dev/vbi0".as_ref()).unwrap();
+    node.ioctl(vbi_card::v4l2::S_PRIORITY, 1).unwrap();
+    node.ioctl(S_INPUT, TEST_SIGNAL).unwrap();
+    run_in(&scratch, &format!("kill {}; vbi-ctl reset", player.trim()));
 }
 
 #[test]
@@ -175,7 +274,8 @@ fn a_player_that_is_stopped_or_killed_leaves_the_card_running() {
     let player = Background::start(&format!("vbi-ctl play --fast {}", scratch.path("x.t42")));
     wait_until("it sets the pace", || rig.get("Pace") == 1);
     player.signal(libc::SIGKILL);
-    assert_eq!(rig.get("Hold at Frame"), -1);
+    wait_until("the card is free", || !rig.card.is_claimed());
+    assert_eq!(settings(&rig), before);
 }
 
 #[test]

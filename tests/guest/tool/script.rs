@@ -4,6 +4,7 @@
 
 use super::{frames_of, read, settings, teletext};
 use crate::prelude::*;
+use vbi_codec::zvbi::decode_vps;
 
 /// The script's lines need not be in order.
 const SCRIPT: &str = "\
@@ -80,6 +81,44 @@ fn a_file_is_spoilt_at_exact_frames_also_with_no_command() {
 }
 
 #[test]
+fn a_script_labels_a_file_and_changes_the_channel_at_exact_frames() {
+    let (rig, scratch) = (Rig::pal(), Scratch::default());
+    scratch.write("x.t42", teletext(31 * 12));
+    scratch.write(
+        "script",
+        "2 aspect_ratio=7 for 2\n3 programme_label=5\n\
+         0 frequency=487.25\n6 input=tuner for 4\n8 frequency=E26\n12 end",
+    );
+    run_in(
+        &scratch,
+        "vbi-ctl play --fast --script script x.t42 -- vbi-ctl record out",
+    );
+
+    let frames = frames_of(&rig, &scratch, "out");
+    let wss = |frame: &Vec<Packet>| payloads(frame, WSS).first().copied();
+    let (own, ard, zdf) = (Some(7), Some(8), Some(7));
+    assert_eq!(
+        Vec::from_iter(frames.iter().map(wss)),
+        [None, None, own, own, None, None, ard, ard, zdf, zdf, None, None]
+    );
+    let vps = |frame: &Vec<Packet>| {
+        Some(payloads(frame, VPS))
+            .filter(|data| !data.is_empty())
+            .and_then(|data| decode_vps(&data))
+    };
+    let networks = Vec::from_iter(
+        frames
+            .iter()
+            .map(|frame| vps(frame).map_or(0, |vps| vps.network)),
+    );
+    assert_eq!(
+        networks,
+        [0, 0, 0, 0xdc7, 0xdc7, 0xdc7, 0xdc1, 0xdc1, 0xdc2, 0xdc2, 0xdc7, 0xdc7]
+    );
+    assert_eq!(vps(&frames[3]).unwrap().label, 5);
+}
+
+#[test]
 fn a_bad_script_is_refused_with_its_line_before_anything_plays() {
     let (rig, scratch) = (Rig::ntsc(), Scratch::default());
     let before = settings(&rig);
@@ -93,6 +132,12 @@ fn a_bad_script_is_refused_with_its_line_before_anything_plays() {
         (
             "5 aspect_ratio=wide",
             "aspect_ratio cannot be `wide`, only 0 (4:3), 1 (",
+        ),
+        ("5 input=9", "input cannot be `9`"),
+        ("5 frequency=5", "the tuner goes from"),
+        (
+            "5 test_signal_clock=5",
+            "test_signal_clock changes only the test signal",
         ),
         ("5 frames_sent=0", "frames_sent can only be read"),
         ("5 hold_at_frame=9", "the player itself needs hold_at_frame"),

@@ -12,7 +12,7 @@ use vbi_testing::{
     packets::*,
     programs::{assert_contains, run},
     slicer::Viewer,
-    zvbi_ffi::{broadcast_service_data, xds_packets},
+    zvbi_ffi::{broadcast_label, broadcast_service_data, xds_packets},
 };
 
 /// The first frames of a new board, whose time of day is `unix_time` of each frame's number.
@@ -55,6 +55,17 @@ fn the_xds_time_is_whole_whichever_frame_the_year_changes_in() {
             .iter()
             .any(|time| time.map(|byte| byte | 0x40) == body[..]));
     }
+}
+
+#[test]
+fn xds_has_a_programme_and_its_rating() {
+    let frames = broadcast(Settings::new(Chip::Cx25840, Standard::NTSC), 0, 60);
+    let packets = xds_packets(&payloads(frames.iter().map(|frame| &frame[1]), CAPTION));
+    assert!(
+        packets.contains(&(0, 3, b"Test card".to_vec())),
+        "{packets:?}"
+    );
+    assert!(packets.contains(&(0, 5, vec![0x48, 0x43])), "{packets:?}");
 }
 
 /// Checks that no row follows its header within 20 ms, and returns how many rows there were.
@@ -162,5 +173,8 @@ proptest! {
         let vps = decode_vps(&payloads(frame, VPS)).unwrap();
         prop_assert_eq!((vps.network, vps.label), (vps_network.into(), label));
         prop_assert_eq!(broadcast_service_data(&frame[0].data), Some((teletext_network.into(), time as i64)));
+        let second = frame[1].data.first_chunk().unwrap();
+        prop_assert_eq!(broadcast_label(second), Some((0x1000 | u32::from(vps_network), label)));
+        prop_assert_eq!(frame.len(), 32);
     }
 }

@@ -5,19 +5,26 @@
 mod background;
 mod child;
 mod decoder;
+mod dismissal;
+mod family;
 mod feed;
+mod keeper;
 mod labels;
 mod outlet;
+mod overlay;
 mod player;
 mod raw;
 mod script;
 mod transmitter;
 
+pub use self::keeper::keep;
 use self::{
     decoder::Decoder,
     feed::Feed,
+    keeper::Keeper,
     labels::Labels,
     outlet::{Outlet, Queue},
+    overlay::Overlay,
     player::Player,
     raw::Route,
     script::Script,
@@ -57,6 +64,10 @@ pub struct Play {
     #[arg(long, value_name = "FILE")]
     script: Option<PathBuf>,
 
+    /// Wait until this many nodes capture, with --fast or a command [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(1..=4))]
+    captures: Option<i64>,
+
     /// Return once the first frame is on the wire, and print the id of the process that plays on
     #[arg(long, conflicts_with = "command")]
     background: bool,
@@ -73,7 +84,11 @@ pub struct Play {
 }
 
 pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<ExitCode> {
-    let options = &options.clone().with_file_after_dashes()?;
+    let options = &mut options.clone().with_file_after_dashes()?;
+    ensure!(
+        options.captures.is_none() || options.waits_for_reader(),
+        "--captures goes with --fast or a command"
+    );
     if options.background && !background::is_detached() {
         return background::detach();
     }
@@ -87,8 +102,8 @@ pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<
     let script = options.script.as_deref().map(Script::read).transpose()?;
 
     // A file's own faults are told even where there is no card.
-    let card = find_card();
-    let present = card.as_ref().ok().and_then(|card| {
+    let card = find_card().and_then(|card| Ok((card.claim()?, card)));
+    let present = card.as_ref().ok().and_then(|(_, card)| {
         let node = Node::open(&card.sliced).ok()?;
         node.standard().ok()
     });
@@ -120,28 +135,37 @@ pub fn play(find_card: impl FnOnce() -> Result<Card>, options: &Play) -> Result<
         warn(&file.name, file.warnings.iter().cloned());
     }
 
-    let card = card?;
+    let (claim, card) = card?;
+    options.heed_obstacles(&card)?;
+    let keeper = Keeper::start(&card, claim)?;
     interruption.catch()?;
     let played = broadcast(
         &card,
+        &keeper,
         file,
         script.unwrap_or_default(),
         options,
         &interruption.stop,
     );
+    drop(keeper);
     interruption.obey()?;
     played
 }
 
 fn broadcast(
     card: &Card,
+    keeper: &Keeper,
     file: Option<InputFile>,
     script: Script,
     options: &Play,
     stop: &Stop,
 ) -> Result<ExitCode> {
     let controls = Controls::of(card)?;
-    let schedule = script.resolve(&controls)?;
+    let input = match file {
+        Some(_) => Input::Loop,
+        None => Input::TestSignal,
+    };
+    let schedule = script.resolve(&controls, input)?;
     let present = controls.node.standard()?.system();
     let system = file
         .as_ref()
@@ -153,10 +177,15 @@ fn broadcast(
         "--vps and --wss go beside a file; the test signal has controls for them"
     );
 
+    let mut overlay = Overlay::new(labels);
+    if file.is_some() {
+        overlay.follow(&schedule, system, &controls)?;
+    }
+
     let route = file.as_ref().and_then(Route::of);
     ensure!(
-        route.is_none() || labels.lines().is_empty(),
-        "--vps and --wss cannot go into raw frames; add --slice"
+        route.is_none() || overlay.lines().is_empty(),
+        "VPS and WSS, from options or a script, cannot go into raw frames; add --slice"
     );
 
     // Declared before all that has buffers, since formats can go back only when those are gone.
@@ -181,16 +210,14 @@ fn broadcast(
         )?),
     };
 
-    let mut transmitter = Transmitter::new(outlet, system, labels, &controls);
+    let mut transmitter = Transmitter::new(outlet, system, overlay, &controls);
     transmitter.keep_time(file.as_ref().is_some_and(|file| file.info.is_timed));
     let player = Player {
         settings: Changes::to(card)?,
         transmitter,
-        input: if file.is_some() {
-            Input::Loop
-        } else {
-            Input::TestSignal
-        },
+        input,
+        card,
+        keeper,
         feed: Feed::new(file, options),
         changes: &mut changes,
         controls: &controls,
@@ -200,7 +227,14 @@ fn broadcast(
         state: Default::default(),
     };
     let played = player.run();
-    if played.is_ok() || stop.has_come() {
+    // Without a command, an interruption is how `--loop` ends.
+    let is_done = match stop.has_come() {
+        true => options.command.is_empty(),
+        false => played
+            .as_ref()
+            .is_ok_and(|status| *status == ExitCode::SUCCESS),
+    };
+    if is_done {
         changes.keep();
     }
     played
@@ -259,6 +293,14 @@ impl Play {
             self.file = self.command.pop().map(PathBuf::from);
         }
         Ok(self)
+    }
+
+    /// In lockstep with nobody reading, the file would drain into nothing.
+    fn heed_obstacles(&mut self, card: &Card) -> Result<()> {
+        let controls = Controls::of(card)?;
+        warn(&card.sliced.display().to_string(), controls.obstacle()?);
+        self.fast |= controls.is_in_lockstep()?;
+        Ok(())
     }
 
     fn waits_for_reader(&self) -> bool {

@@ -11,6 +11,7 @@ use vbi_core::vbi_fmt::{ServiceLines, Standard};
 
 /// What a program in the way can refuse comes first, so a failure changes nothing.
 pub fn reset(card: &Card) -> Result<()> {
+    let _claim = card.claim()?;
     let raw_output = card.take_output(&card.raw_output)?;
     let controls = Controls::of(card)?;
     let mut changes = Changes::to(card)?;

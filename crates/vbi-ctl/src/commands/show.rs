@@ -24,7 +24,7 @@ use std::{
     path::{Path, PathBuf},
     time::Duration,
 };
-use vbi_card::{v4l2, Capture, Card, Input, Node};
+use vbi_card::{v4l2, Capture, Card, Controls, Input, Node};
 use vbi_codec::{
     adapters::Sample, language::Languages, pump, raw::Choice, teletext::carousel::Pace,
     viewer::Patience, Form, Selection, Sink, Source, Stop, Warnings,
@@ -244,6 +244,10 @@ fn watch_card(card: &Card, mut set: Television<'_>) -> Result<()> {
     let mut awaited = Awaited(&mut set, &mut deadline);
     while !awaited.is_satisfied() && !interruption.stop.has_come() {
         pump(&mut capture, &mut awaited, &mut Warnings::default())?;
+    }
+    let is_frozen = capture.tally().captured == 0 && !card.is_claimed();
+    if let (true, Some(obstacle)) = (is_frozen, Controls::of(card)?.obstacle()?) {
+        bail!("{}: no frame came: {obstacle}", card.sliced.display());
     }
     match set.conclude(system, &deadline.missed().unwrap_or(INTERRUPTED.into()))? {
         Some(lack)

@@ -53,7 +53,7 @@ pub fn status(card: &Card, options: &Status) -> Result<()> {
         video: Node::open(&card.mpeg)?.video_format()?,
         captured: node.services(SLICED_VBI_CAPTURE)?,
         sent: Node::open(&card.output)?.services(SLICED_VBI_OUTPUT)?,
-        controls: all.into_iter().map(read).collect::<io::Result<_>>()?,
+        controls: all.into_iter().map(read).collect::<Result<_>>()?,
     };
 
     let mut out = io::stdout().lock();

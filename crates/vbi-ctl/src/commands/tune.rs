@@ -2,7 +2,7 @@
 
 //! `vbi-ctl tune`.
 
-use anyhow::{ensure, Result};
+use anyhow::Result;
 use std::io::{self, Write};
 use vbi_card::{Card, Changes, Frequency, Input, Node};
 
@@ -14,13 +14,7 @@ pub struct Tune {
 
 pub fn tune(card: &Card, &Tune { frequency }: &Tune) -> Result<()> {
     let node = Node::open(&card.sliced)?;
-    let band = node.reception()?.band;
-    ensure!(
-        band.contains(&frequency),
-        "the tuner goes from {} to {}, and not to {frequency}; a channel has a letter, as in E26",
-        band.start(),
-        band.end()
-    );
+    node.check_band(frequency)?;
 
     let mut changes = Changes::to(card)?;
     changes.tune(frequency)?;

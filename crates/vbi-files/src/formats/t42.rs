@@ -10,9 +10,7 @@ use crate::{
 };
 use anyhow::Result;
 use std::{io::BufRead, time::Duration};
-use vbi_codec::{
-    teletext::nibble, Form, Holds, Info, Sink, Source, Summary, Timed, Timekeeping, Warnings,
-};
+use vbi_codec::{Form, Holds, Info, Sink, Source, Summary, Timed, Timekeeping, Warnings};
 use vbi_core::{
     board::coding::hamming,
     vbi_fmt::{Frame, LineSet, Payload, Service},
@@ -59,7 +57,15 @@ fn probe(head: &[u8]) -> Likeness {
 }
 
 fn is_hamming(byte: u8) -> bool {
-    nibble(byte).map(hamming) == Some(byte)
+    const IS_CODE: [bool; 256] = {
+        let (mut table, mut value) = ([false; 256], 0);
+        while value < 16 {
+            table[hamming(value) as usize] = true;
+            value += 1;
+        }
+        table
+    };
+    IS_CODE[usize::from(byte)]
 }
 
 /// Recovery tools write zeros for a line with no packet.
@@ -193,6 +199,18 @@ impl Reader {
 
     fn next_packet(&mut self, warnings: &mut Warnings) -> Result<Option<Payload>> {
         let is_first = self.input.position() == 0;
+        if let (Shape::PLAIN, false, Some(&packet)) = (
+            self.shape,
+            is_first,
+            self.input.peek(SIZE)?.first_chunk::<SIZE>(),
+        ) {
+            // Nearly every packet is like this, so it takes a short way.
+            if Shape::PLAIN.fits(&packet) {
+                (self.packets, self.fitting) = (self.packets + 1, self.fitting + 1);
+                self.input.consume(SIZE);
+                return Ok(Some(packet));
+            }
+        }
         let stored = self.input.peek(self.shape.size())?.get(..self.shape.size());
         let is_odd = stored.is_some_and(|stored| !self.shape.fits(stored) && !is_blank(stored));
         if is_first || (is_odd && self.packets >= self.next_search) {
@@ -231,7 +249,8 @@ impl Source for Reader {
         for line in self.lines.iter() {
             let size = self.shape.size();
             let has_begun = !frame.lines().is_empty();
-            if has_begun && self.input.peek_ready(size, IDLE)?.len() < size {
+            if has_begun && self.input.is_pipe() && self.input.peek_ready(size, IDLE)?.len() < size
+            {
                 break;
             }
             match self.next_packet(warnings)? {

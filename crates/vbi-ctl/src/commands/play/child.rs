@@ -2,11 +2,12 @@
 
 //! The command that a file is played to.
 
+use super::family::Family;
 use anyhow::{Context, Result};
-use rustix::process::{kill_process, Pid, Signal};
+use rustix::process::Signal;
 use std::{
     ffi::OsString,
-    fs, io,
+    io,
     os::unix::process::ExitStatusExt,
     path::Path,
     process::{self, Command, ExitCode, ExitStatus, Stdio},
@@ -56,43 +57,17 @@ impl Child {
         self.status()
     }
 
-    /// Signals it and all that it has started, as Ctrl-C would. A process group of its own would
-    /// do that too, but would cut it off from the terminal.
-    pub fn signal(&mut self, signal: Signal) {
-        if !matches!(self.process.try_wait(), Ok(None)) {
-            return;
-        }
-        self.signals.push(signal);
-        for id in family(self.process.id() as i32)
-            .into_iter()
-            .filter_map(Pid::from_raw)
-        {
-            // It may have ended since it was listed.
-            let _ = kill_process(id, signal);
+    pub fn id(&self) -> u32 {
+        self.process.id()
+    }
+
+    /// Signals some of its family, unless it has ended.
+    pub fn signal(&mut self, family: &Family, signal: Signal) {
+        if matches!(self.process.try_wait(), Ok(None)) {
+            self.signals.push(signal);
+            family.signal(signal);
         }
     }
-}
-
-/// A process and its descendants.
-fn family(id: i32) -> Vec<i32> {
-    let with_parent = |entry: fs::DirEntry| {
-        let id: i32 = entry.file_name().to_str()?.parse().ok()?;
-        let status = fs::read(entry.path().join("status")).ok()?;
-        let status = String::from_utf8_lossy(&status);
-        let parent = status.lines().find_map(|line| line.strip_prefix("PPid:"))?;
-        Some((id, parent.trim().parse().ok()?))
-    };
-    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let mut others: Vec<(i32, i32)> = entries.filter_map(with_parent).collect();
-
-    let mut family = vec![id];
-    while let Some(at) = others
-        .iter()
-        .position(|(_, parent)| family.contains(parent))
-    {
-        family.push(others.swap_remove(at).0);
-    }
-    family
 }
 
 fn killed_by(signal: i32) -> ExitCode {

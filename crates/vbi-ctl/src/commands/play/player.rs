@@ -8,29 +8,29 @@
 use super::{
     background,
     child::Child,
+    dismissal::{Dismissal, MOMENT, PATIENCE},
     feed::{Feed, Supply, TAIL},
-    script::Schedule,
+    keeper::Keeper,
+    script::{Change, Schedule},
     transmitter::Transmitter,
     Play,
 };
 use crate::report::{say, warn};
 use anyhow::{Context, Result};
-use rustix::process::Signal;
 use std::{
     process::{ExitCode, Stdio},
     thread,
     time::{Duration, Instant},
 };
 
-use vbi_card::{Changes, Controls, Input};
+use vbi_card::{Card, Changes, Controls, Input};
 use vbi_codec::Stop;
 use vbi_files::is_standard_stream;
 
 /// How often the card is looked at when nothing happens: under a frame.
 const GLANCE: Duration = Duration::from_millis(20);
-/// How long a program gets to start a second node, to finish a frame, or to act on a signal.
-const MOMENT: Duration = Duration::from_millis(250);
-const PATIENCE: Duration = Duration::from_secs(5);
+/// The longest that frames are left to pile up, so that they are handled in batches.
+const MAX_NAP: Duration = Duration::from_millis(8);
 
 const HOLD: &str = "hold_at_frame";
 const LOCKSTEP: i64 = 1;
@@ -42,6 +42,8 @@ pub struct Player<'a> {
     pub feed: Feed,
     pub input: Input,
     pub changes: &'a mut Changes,
+    pub card: &'a Card,
+    pub keeper: &'a Keeper,
     pub controls: &'a Controls,
     pub schedule: Schedule<'a>,
     pub options: &'a Play,
@@ -60,6 +62,7 @@ pub struct State {
     is_fed: bool,
     /// The stop that the hold was last set for.
     aim: Option<u64>,
+    nap: Duration,
 }
 
 /// The captures that stream, and those that ever started.
@@ -68,7 +71,7 @@ type Audience = (i64, i64);
 impl Player<'_> {
     pub fn run(mut self) -> Result<ExitCode> {
         let played = self.prepare().and_then(|()| self.play());
-        let status = self.dismiss();
+        let status = self.dismiss(played.is_err());
         played.and(status)
     }
 
@@ -93,26 +96,36 @@ impl Player<'_> {
     }
 
     fn await_reader(&mut self) -> Result<()> {
-        let mut started_before = -1;
+        let mut started_before = i64::from(i32::MIN);
         if !self.options.command.is_empty() {
             (self.state.others, started_before) = self.audience()?;
             let stdin = match self.options.file.as_deref().is_some_and(is_standard_stream) {
                 true => Stdio::null(),
                 false => Stdio::inherit(),
             };
-            self.state.child = Some(Child::start(&self.options.command, stdin)?);
+            let child = Child::start(&self.options.command, stdin)?;
+            self.keeper.watch(child.id());
+            self.state.child = Some(child);
         } else if self.options.background {
             background::announce()?;
         }
 
         let has_come = |player: &Self| {
             let (streaming, started) = player.audience()?;
-            Ok(streaming > 0 && started > started_before)
+            let wanted = player.options.captures.unwrap_or(1);
+            Ok(streaming >= wanted && started - started_before >= wanted)
         };
         if !self.wait(PATIENCE, has_come)? {
             let child = self.state.child.as_ref();
             let name = child.map_or("a program", |child| &child.name);
-            say(format_args!("vbi-ctl: waiting for {name} to capture"));
+            let nodes = self
+                .options
+                .captures
+                .map(|count| format!(" from {count} nodes"));
+            say(format_args!(
+                "vbi-ctl: waiting for {name} to capture{}",
+                nodes.unwrap_or_default()
+            ));
             self.wait(Duration::MAX, has_come)?;
         }
         self.wait(MOMENT, |_| Ok(false)).map(drop)
@@ -155,11 +168,31 @@ impl Player<'_> {
 
             let was_fed = self.state.is_fed;
             self.fill()?;
-            let is_moving = was_fed == self.state.is_fed && self.transmitter.collect(GLANCE)?;
+            let is_moving = was_fed == self.state.is_fed && self.collect()?;
             if !is_moving || self.stop.has_come() {
                 next_look = 0;
             }
         }
+    }
+
+    /// Takes back the frames that are out, and returns whether there were any. Waking for each
+    /// frame of a fast card would cost more than making it.
+    fn collect(&mut self) -> Result<bool> {
+        const BATCH: u64 = 16;
+
+        let (sent, total) = (self.transmitter.sent(), self.transmitter.total());
+        let is_far_from_stop = self.next_stop().is_none_or(|stop| stop >= total);
+        if self.options.fast && is_far_from_stop && total - sent >= 4 * BATCH {
+            thread::sleep(self.state.nap);
+        }
+        let is_moving = self.transmitter.collect(GLANCE)?;
+        let nap = self.state.nap;
+        self.state.nap = match (self.transmitter.sent() - sent) / BATCH {
+            0 => (2 * nap).clamp(MAX_NAP / 128, MAX_NAP),
+            1 | 2 => nap,
+            _ => nap / 2,
+        };
+        Ok(is_moving)
     }
 
     fn fill(&mut self) -> Result<()> {
@@ -240,9 +273,15 @@ impl Player<'_> {
             .front()
             .filter(|step| is_played && step.frame <= position)
         {
-            self.settings
-                .set_control(step.control, step.value)
-                .with_context(|| format!("{}: line {}", self.schedule.name, step.line))?;
+            let made = match step.change {
+                Change::Control(control, value) => self.settings.set_control(control, value),
+                Change::Frequency(frequency) => self.settings.tune(frequency),
+                Change::Input(input) => {
+                    self.input = input;
+                    self.changes.set_input(input)
+                }
+            };
+            made.with_context(|| format!("{}: line {}", self.schedule.name, step.line))?;
             steps.pop_front();
         }
         Ok(())
@@ -273,33 +312,20 @@ impl Player<'_> {
     }
 
     /// Ends the command, unless it has ended, and returns its status.
-    fn dismiss(mut self) -> Result<ExitCode> {
-        let Some(mut child) = self.state.child.take() else {
+    fn dismiss(mut self, has_failed: bool) -> Result<ExitCode> {
+        let Some(child) = self.state.child.take() else {
             return Ok(ExitCode::SUCCESS);
         };
-        // These fail only once the card is gone, and the command must be ended even then.
+        // This fails only once the card is gone, and the command must be ended even then.
         let _ = self.controls.set(HOLD, 0);
-        child.signal(Signal::INT);
-        if let Some(status) = child.wait(2 * MOMENT)? {
-            return Ok(status);
-        }
-
-        // It may notice the signal only when its next frame comes.
-        drop(self.settings);
-        let mut harsher = [(Signal::TERM, "SIGTERM"), (Signal::KILL, "SIGKILL")].into_iter();
-        loop {
-            if let Some(status) = child.wait(PATIENCE)? {
-                return Ok(status);
-            }
-            // One that has left the card may take its time over its results.
-            let captures = self.controls.get("captures").unwrap_or(0);
-            if captures > self.state.others || self.stop.has_come() {
-                if let Some((signal, name)) = harsher.next() {
-                    warn(&child.name, [format!("it did not stop, so it gets {name}")]);
-                    child.signal(signal);
-                }
-            }
-        }
+        let dismissal = Dismissal {
+            card: self.card,
+            controls: self.controls,
+            others: self.state.others,
+            has_failed,
+            stop: self.stop,
+        };
+        dismissal.run(child, || drop(self.settings))
     }
 
     fn audience(&self) -> Result<Audience> {

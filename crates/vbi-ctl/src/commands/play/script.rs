@@ -2,13 +2,13 @@
 
 //! `--script`: lines of `FRAME CONTROL=VALUE`, `FRAME CONTROL=VALUE for FRAMES` and `FRAME end`.
 
-use anyhow::{bail, ensure, Context, Result};
+use anyhow::{anyhow, bail, ensure, Context, Result};
 use std::{
     collections::{HashMap, VecDeque},
     fs::File,
     path::Path,
 };
-use vbi_card::{ControlInfo, Controls};
+use vbi_card::{ControlInfo, Controls, Frequency, Input};
 use vbi_files::text::Lines;
 
 /// A line as it was written.
@@ -27,12 +27,18 @@ pub struct Script {
     end: Option<u64>,
 }
 
+#[derive(Clone, Copy)]
+pub enum Change<'a> {
+    Control(&'a ControlInfo, i64),
+    Input(Input),
+    Frequency(Frequency),
+}
+
 /// A change, which holds from `frame` on.
 pub struct Step<'a> {
     pub line: u64,
     pub frame: u64,
-    pub control: &'a ControlInfo,
-    pub value: i64,
+    pub change: Change<'a>,
     /// Whether it ends a `for`.
     pub is_return: bool,
 }
@@ -102,13 +108,13 @@ impl Script {
         Ok(())
     }
 
-    /// Checks the script against the card.
-    pub fn resolve(self, controls: &Controls) -> Result<Schedule<'_>> {
+    /// Checks the script against the card, which will be on `input`.
+    pub fn resolve(self, controls: &Controls, input: Input) -> Result<Schedule<'_>> {
         let mut steps = Vec::new();
         let mut latest = HashMap::new();
         for entry in &self.entries {
             entry
-                .resolve(controls, &mut latest, &mut steps)
+                .resolve(controls, input, &mut latest, &mut steps)
                 .with_context(|| format!("{}: line {}", self.name, entry.line))?;
         }
         // This is stable, so one `for` ends before the next begins.
@@ -122,41 +128,59 @@ impl Script {
 }
 
 impl Entry {
-    /// `latest` tells which of `steps` is the last for each control.
+    /// Its change, and one back to the card's present setting.
+    fn changes<'a>(&self, controls: &'a Controls, input: Input) -> Result<[Change<'a>; 2]> {
+        let (node, value) = (&controls.node, &self.value);
+        Ok(match self.control.as_str() {
+            "input" => [node.input_named(value)?, input].map(Change::Input),
+            "frequency" => {
+                let frequency = value.parse().map_err(|cause| anyhow!("{cause}"))?;
+                node.check_band(frequency)?;
+                [frequency, node.frequency()?].map(Change::Frequency)
+            }
+            name => {
+                let control = controls.find(name)?;
+                ensure!(control.is_setting(), "{name} can only be read");
+                ensure!(name != "hold_at_frame", "the player itself needs {name}");
+                [control.parse(value)?, node.value(control)?]
+                    .map(|value| Change::Control(control, value))
+            }
+        })
+    }
+
+    /// `latest` tells which of `steps` is the last for each setting.
     fn resolve<'a>(
         &self,
         controls: &'a Controls,
-        latest: &mut HashMap<u32, usize>,
+        input: Input,
+        latest: &mut HashMap<String, usize>,
         steps: &mut Vec<Step<'a>>,
     ) -> Result<()> {
         let name = &self.control;
-        let control = controls.find(name)?;
-        ensure!(control.is_setting(), "{name} can only be read");
-        ensure!(name != "hold_at_frame", "the player itself needs {name}");
+        let [change, present] = self.changes(controls, input)?;
         let step = Step {
             line: self.line,
             frame: self.frame,
-            control,
-            value: control.parse(&self.value)?,
+            change,
             is_return: false,
         };
 
-        let before = match latest.get(&control.id).map(|&index| &steps[index]) {
+        let before = match latest.get(name).map(|&index| &steps[index]) {
             Some(last) if last.frame > self.frame => {
                 bail!("line {} has {name} until frame {}", last.line, last.frame)
             }
-            Some(last) => last.value,
-            None => controls.node.value(control)?,
+            Some(last) => last.change,
+            None => present,
         };
         let back = self.length.map(|length| Step {
             frame: self.frame + length,
-            value: before,
+            change: before,
             is_return: true,
             ..step
         });
         steps.push(step);
         steps.extend(back);
-        latest.insert(control.id, steps.len() - 1);
+        latest.insert(name.clone(), steps.len() - 1);
         Ok(())
     }
 }

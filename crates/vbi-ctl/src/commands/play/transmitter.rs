@@ -2,20 +2,19 @@
 
 //! The output's queue, whose frames follow the lines that the card captures.
 
-use super::outlet::Outlet;
+use super::{outlet::Outlet, overlay::Overlay};
 use crate::report::say;
 use anyhow::Result;
 use std::{collections::VecDeque, mem, time::Duration};
 use vbi_card::{v4l2::SLICED_VBI_CAPTURE, Controls};
 use vbi_codec::{placement::Placer, Content};
-use vbi_core::vbi_fmt::{Frame, LineSet, Service, ServiceLines, System};
+use vbi_core::vbi_fmt::{LineSet, Service, ServiceLines, System};
 
 pub struct Transmitter<'a> {
     outlet: Box<dyn Outlet + 'a>,
     controls: &'a Controls,
     system: System,
-    /// What `--vps` and `--wss` add.
-    labels: Frame,
+    overlay: Overlay,
     /// What the card captured when the frames were placed.
     captured: Option<ServiceLines>,
     placer: Placer,
@@ -33,14 +32,14 @@ impl<'a> Transmitter<'a> {
     pub fn new(
         outlet: Box<dyn Outlet + 'a>,
         system: System,
-        labels: Frame,
+        overlay: Overlay,
         controls: &'a Controls,
     ) -> Self {
         Self {
             outlet,
             controls,
             system,
-            labels,
+            overlay,
             captured: None,
             placer: Placer::new(system, &ServiceLines::usual(system)),
             unheard: None,
@@ -98,7 +97,7 @@ impl<'a> Transmitter<'a> {
             .unheard
             .map_or(captured, |_| ServiceLines::usual(self.system));
         let lines = heard.lines_of(Service::Teletext);
-        let free = Some(lines - self.labels.lines()).filter(|free| !free.is_empty());
+        let free = Some(lines - self.overlay.lines()).filter(|free| !free.is_empty());
         let lines = free.unwrap_or(lines);
         if lines == self.teletext_lines() {
             return Ok(());
@@ -131,6 +130,10 @@ impl<'a> Transmitter<'a> {
         if let Some(Err(cause)) = unheard.map(|main| self.controls.node.require_capture_of(main)) {
             say(format_args!("vbi-ctl: warning: {cause}"));
         }
+        if self.placer.fits(frame) {
+            self.frames.push_back(content);
+            return Ok(());
+        }
         self.placer.place(frame, |placed| {
             self.frames
                 .push_back(Content::Sliced(placed.clone().into()));
@@ -150,13 +153,10 @@ impl<'a> Transmitter<'a> {
     /// Hands the card as many frames as it has buffers for.
     pub fn flush(&mut self) -> Result<()> {
         while self.queued < self.frames.len().min(self.outlet.depth()) {
-            let content = &mut self.frames[self.queued];
-            if let Content::Sliced(frame) = content {
-                for (line, service, data) in self.labels.iter() {
-                    frame.set(line, service, data);
-                }
-            }
-            self.outlet.put(self.sent + self.queued as u64, content)?;
+            let (number, content) = (self.sent + self.queued as u64, &self.frames[self.queued]);
+            let labelled = self.overlay.on(number, content);
+            self.outlet
+                .put(number, labelled.as_ref().unwrap_or(content))?;
             self.queued += 1;
         }
         Ok(())
