@@ -3,21 +3,19 @@
 //! A file of any format as a source of frames, examined before anything is done with it.
 
 use crate::{
-    flag::Flag,
-    format::Format,
-    formats,
-    header_clock::HeaderClock,
     input::Progress,
+    obedience::check_flags,
     options::{Demand, ReadOptions, Request},
     origin::Origin,
     pipe::is_standard_stream,
+    retiming::retime,
     survey::Survey,
-    timing::{past_midnight, Timing},
+    timing::past_midnight,
 };
 use anyhow::{ensure, Context, Result};
 use std::path::Path;
 use vbi_codec::{
-    adapters::{Checked, Cut, Field2, Fill, Gaps, Skip, Slice, Window},
+    adapters::{Checked, Field2, Fill, Gaps, Skip, Slice, Window},
     pump,
     teletext::carousel::Pace,
     time::{Clock, Rate},
@@ -76,8 +74,7 @@ impl InputFile {
             formats.push(second.origin.format());
             file.add_field2(second)?;
         }
-        file.check_flags(&formats)
-            .with_context(|| file.name.clone())?;
+        check_flags(&file.request, &formats, &file.info).with_context(|| file.name.clone())?;
 
         if let (Some(start), Some(first), Some(system)) =
             (file.start(), file.first, file.info.system)
@@ -118,36 +115,6 @@ impl InputFile {
             request,
             progress: Progress::default(),
         })
-    }
-
-    /// Refuses a flag that neither the file nor its receiver would obey.
-    fn check_flags(&self, formats: &[&Format]) -> Result<()> {
-        let Request { options, demand } = &self.request;
-        for flag in options.flags() {
-            let is_read = formats.iter().any(|format| format.obeys.contains(&flag));
-            ensure!(
-                is_read || demand.obeys.contains(&flag),
-                formats::unheeded(flag)
-            );
-            let is_for_teletext = [Flag::Language, Flag::Lines].contains(&flag);
-            ensure!(
-                !is_for_teletext || self.info.system != Some(System::Lines525),
-                "{flag} is for Teletext, and these are captions"
-            );
-        }
-
-        let timekeeping = demand.timekeeping.unwrap_or(Timekeeping::None);
-        ensure!(
-            timekeeping != Timekeeping::None
-                || (options.timing.start.is_none() && options.timing.shift.is_none()),
-            "what is written has no times for --start or --shift to move; --from and --to cut"
-        );
-        ensure!(
-            !options.allow_gaps
-                || [Timekeeping::Numbered, Timekeeping::Counted].contains(&timekeeping),
-            "--allow-gaps goes with a format that stores every frame"
-        );
-        Ok(())
     }
 
     fn add_field2(&mut self, second: Self) -> Result<()> {
@@ -218,7 +185,7 @@ impl InputFile {
                 second.name.clone(),
             ));
         }
-        let (source, begin) = self.retime(source)?;
+        let (source, begin) = retime(source, &self.request, &self.info, self.first.unwrap_or(0))?;
         let gaps = match self.request.demand.timekeeping {
             Some(Timekeeping::None | Timekeeping::Labelled) => Gaps::Jumped,
             Some(_) if !self.request.options.allow_gaps => Gaps::Limited,
@@ -231,34 +198,6 @@ impl InputFile {
             info: self.info,
             stop: self.stop.clone(),
         }))
-    }
-
-    /// Cuts and moves the frames. Also returns the frame from which silence must be stored, for
-    /// the rest to keep its time.
-    fn retime(&self, mut source: Box<dyn Source>) -> Result<(Box<dyn Source>, Option<u64>)> {
-        let Request { options, demand } = &self.request;
-        let (timing, wants_cues) = (options.timing, demand.form == Form::Cues);
-        if !self.info.is_timed && options.lines.is_none() && (wants_cues || timing.cuts()) {
-            source = Box::new(HeaderClock::new(source));
-        }
-        if wants_cues {
-            return Ok((source, None));
-        }
-
-        let window = timing.frames(&self.info, self.first.unwrap_or(0))?;
-        let has_own_start = timing.start.is_some() && demand.obeys.contains(&Flag::Start);
-        let is_counted = demand.timekeeping == Some(Timekeeping::Counted) && !has_own_start;
-        let begin = window.from.min(window.moved(window.from));
-        let begin = if timing.start.is_some() { 0 } else { begin };
-        if timing != Timing::default() {
-            let earliest = if is_counted || timing.start.is_some() {
-                window.from
-            } else {
-                0
-            };
-            source = Box::new(Cut::new(source, window, earliest));
-        }
-        Ok((source, is_counted.then_some(begin)))
     }
 
     fn reader(&mut self, start: Option<u64>) -> Result<Box<dyn Source>> {

@@ -141,11 +141,6 @@ fn odd_tokens_are_mended_and_located_or_refused_if_strict() {
             "words of two digits, filled up with 80: 1 (line 3)",
         ),
         ("comment", 50, "comments, skipped: 1 (line 3)"),
-        (
-            "rate-59.94",
-            73,
-            "unless --rate is higher: 2 (line 3, line 5)",
-        ),
     ] {
         let file = fixture(&format!("faults/{name}.scc"));
         let played = read("a.scc", &file);
@@ -228,8 +223,12 @@ fn the_rate_decides_the_frame_of_a_timecode() {
         .map(|n| format!("00:00:{n:02}:{:02} 9420\n", n % 25))
         .collect();
     assert_contains(
-        &read("a.scc", at_25.concat()).warnings[0],
-        "timed at 24 or 25 frames, give --rate",
+        &refusal("a.scc", at_25.concat()),
+        "24 or 25 frames a second; give --rate",
+    );
+    assert_contains(
+        &refusal("a.scc", fixture("faults/rate-59.94.scc")),
+        "above 30; give --rate",
     );
 }
 

@@ -9,7 +9,7 @@ use crate::{
     text::Lines,
     timeline::{Entry, Timeline},
 };
-use anyhow::Result;
+use anyhow::{ensure, Result};
 use std::collections::VecDeque;
 use vbi_codec::{
     line21::FILLER,
@@ -52,6 +52,7 @@ impl Reader {
                 loose: Vec::new(),
                 labels_seen: 0,
                 timecodes: 0,
+                too_high: 0,
             },
             lines: Lines::new(input, encoding),
             field,
@@ -65,7 +66,7 @@ impl Reader {
         match self.lines.next_part()? {
             Some((line, text)) => self.parser.parse(line, &text, warnings),
             None => {
-                self.parser.doubt_rate(warnings);
+                self.parser.check_rate()?;
                 self.is_ended = true;
             }
         }
@@ -140,6 +141,8 @@ struct Parser {
     /// A bit for each frame number that a timecode has had, and how many there were.
     labels_seen: u64,
     timecodes: u64,
+    /// Those of them with a frame number that rounding cannot explain.
+    too_high: u64,
 }
 
 impl Parser {
@@ -193,6 +196,7 @@ impl Parser {
         }
         self.labels_seen |= 1 << timecode.frames.min(63);
         self.timecodes += 1;
+        self.too_high += u64::from(timecode.frames > 30);
 
         self.rate.get_or_insert(rate);
         let line = Entry {
@@ -239,13 +243,24 @@ impl Parser {
         }
     }
 
-    fn doubt_rate(&self, warnings: &mut Warnings) {
+    /// Fails if the frame numbers show that the timecodes count another rate.
+    fn check_rate(&self) -> Result<()> {
+        if self.given_rate.is_some() {
+            return Ok(());
+        }
+        ensure!(
+            self.too_high < 2 || 10 * self.too_high < self.timecodes,
+            "{} timecodes have frame numbers above 30; give --rate 50, 59.94 or 60, or 29.97 if \
+             they are mistakes",
+            self.too_high
+        );
         // By chance, 60 timecodes at 29.97 all stay below 25 once in 50,000 files.
         let is_varied = self.timecodes >= 60 && self.labels_seen.count_ones() >= 15;
-        if self.given_rate.is_none() && is_varied && self.labels_seen < 1 << 25 {
-            warnings.note(
-                "no frame number is above 24; if the file is timed at 24 or 25 frames, give --rate",
-            );
-        }
+        ensure!(
+            !is_varied || self.labels_seen >= 1 << 25,
+            "no frame number is above 24, so the timecodes may count 24 or 25 frames a second; \
+             give --rate, which may be 29.97"
+        );
+        Ok(())
     }
 }
