@@ -30,11 +30,16 @@ fn subtitles_survive_every_format_that_can_be_recorded() {
                 "{standard}.{}",
                 format.extensions.first().unwrap_or(&"sliced")
             );
+            let lines = if format.obeys.contains(&vbi_files::Flag::Lines) && service == TELETEXT {
+                "--lines 1"
+            } else {
+                ""
+            };
             run_in(
                 &scratch,
                 &format!(
                     "vbi-ctl play --fast in.srt -- vbi-ctl record {name}
-                     vbi-ctl play --fast --slice --lines 1 {name} -- vbi-ctl record out.srt"
+                     vbi-ctl play --fast --slice {lines} {name} -- vbi-ctl record out.srt"
                 ),
             );
             assert_contains(&text(&scratch, "out.srt"), "The first cue");

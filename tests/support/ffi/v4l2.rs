@@ -51,7 +51,6 @@ requests! {
     pub G_AUDIO = VIDIOC_G_AUDIO(v4l2_audio);
     pub S_AUDIO = VIDIOC_S_AUDIO(v4l2_audio);
     pub TRY_DECODER_CMD = VIDIOC_TRY_DECODER_CMD(v4l2_decoder_cmd);
-    pub S_PRIORITY = VIDIOC_S_PRIORITY(u32);
     pub ENUM_FMT = VIDIOC_ENUM_FMT(v4l2_fmtdesc);
     pub ENCODER_CMD = VIDIOC_ENCODER_CMD(v4l2_encoder_cmd);
 }
