@@ -126,11 +126,11 @@ impl Demand {
 }
 
 impl Default for Demand {
+    /// That of a receiver that takes everything, and stores nothing.
     fn default() -> Self {
-        Self {
-            timekeeping: None,
-            ..Self::of(Holds::ALL, Form::Sliced)
-        }
+        let mut demand = Self::of(Holds::ALL, Form::Sliced);
+        demand.timekeeping = None;
+        demand
     }
 }
 

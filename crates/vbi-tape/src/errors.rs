@@ -36,9 +36,9 @@ impl Errors {
             for (entry, &pattern) in entries.iter_mut().zip(patterns) {
                 *entry = model.phases[phase].table[usize::from(pattern) % PATTERNS];
             }
-            for bit in 0..LINE_BITS {
-                [levels[phase][bit], slopes[phase][bit]] = entries[bit];
-                errors[phase][bit] = whitened[phase][bit] - entries[bit][0];
+            for (bit, entry) in entries.iter().enumerate() {
+                [levels[phase][bit], slopes[phase][bit]] = *entry;
+                errors[phase][bit] = whitened[phase][bit] - entry[0];
             }
         }
         Self {
@@ -89,9 +89,9 @@ impl Errors {
                 let weight = (OUTLIER / misfits[byte]).min(1.0);
                 for effect in 0..4 {
                     let weighted = scaled(columns[effect], weight);
-                    for other in 0..5 {
+                    for (other, column) in columns.iter().enumerate() {
                         if other >= effect {
-                            add_products(&mut sums[effect][other], &weighted, &columns[other]);
+                            add_products(&mut sums[effect][other], &weighted, column);
                         }
                     }
                 }

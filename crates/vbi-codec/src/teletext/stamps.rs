@@ -104,13 +104,13 @@ pub(super) fn service_packet(first_page: u16, name: &[u8], now: &Now) -> Payload
     const EPOCH: i64 = 40_587;
 
     let east = now.offset().local_minus_utc();
-    let zone = 0x81 | (u8::from(east < 0) << 6) | ((east.unsigned_abs() / 1800) as u8) << 1;
+    let zone = 0x81 | (u8::from(east < 0) << 6) | (((east.unsigned_abs() / 1800) as u8) << 1);
     let (utc, day) = (now.to_utc(), now.timestamp().div_euclid(86_400) + EPOCH);
     let (hour, minute, second) = (utc.hour(), utc.minute(), utc.second());
     let digits = format!("{day:06}{hour:02}{minute:02}{second:02}");
     // Each digit is sent plus one, and the date has only five.
     let pairs = digits.as_bytes().chunks_exact(2);
-    let mut time = Vec::from_iter(pairs.map(|pair| (pair[0] << 4 | pair[1] & 0x0f) + 0x11));
+    let mut time = Vec::from_iter(pairs.map(|pair| ((pair[0] << 4) | (pair[1] & 0x0f)) + 0x11));
     time[0] &= 0x0f;
 
     let nibbles = [0].into_iter().chain(link(0x800, first_page));

@@ -87,7 +87,7 @@ fn the_sync_or_the_json_puts_each_field_in_its_place() {
     let (scratch, data) = (Scratch::default(), NTSC.data(3));
     let capture = NTSC.capture(&data, 0);
     let whole = fields(NTSC, &capture, 0..263, true);
-    let late = [vec![data[0][1].clone()], data[1].clone(), data[2].clone()];
+    let late = [vec![data[0][1]], data[1].clone(), data[2].clone()];
     assert_eq!(read("x.tbc", whole[1..].concat()).frames, late);
 
     // The third field is lost, and the JSON is still that of whole fields.
@@ -99,7 +99,7 @@ fn the_sync_or_the_json_puts_each_field_in_its_place() {
         {{"fieldWidth":910,"fieldHeight":263.0,"numberOfSequentialFields":5}}}}"#,
         list.join(",")
     );
-    let gapped = [data[0].clone(), vec![data[1][1].clone()], data[2].clone()];
+    let gapped = [data[0].clone(), vec![data[1][1]], data[2].clone()];
     assert_eq!(read_beside(&scratch, &cropped, &json), gapped);
 }
 
