@@ -13,7 +13,10 @@ fn assert_is_full_frame(bytes: &[u8]) {
         .iter()
         .map(|packet| (packet.field, packet.line, packet.id as u16))
         .collect();
-    assert_eq!(found, Lines::default_625().used());
+    assert_eq!(
+        found,
+        [Lines::test_signal_625().used(), vec![(1, 22, 0)]].concat()
+    );
     assert!(packets.iter().all(Packet::is_clean), "{packets:?}");
 }
 

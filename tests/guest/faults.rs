@@ -75,7 +75,7 @@ fn signal_loss_shows_in_the_status_an_event_and_empty_frames() {
 fn a_missing_field_is_missing_everywhere() {
     let rig = Rig::pal();
     let nodes = AllNodes::new(&rig);
-    for (item, expected) in [(1, [0, 16]), (2, [17, 0]), (0, [17, 16])] {
+    for (item, expected) in [(1, [0, 15]), (2, [17, 0]), (0, [17, 15])] {
         rig.set("Missing Field", item);
         let packets = nodes.agreed();
         assert_eq!(
@@ -169,7 +169,7 @@ fn unknown_lines_are_0_in_transmitted_order_and_mpeg_keeps_them() {
     let [sliced, raw, mpeg] = nodes.fresh();
     let wire = Slicer::new(&RAW_625).slice(&raw.bytes);
     assert_eq!(
-        parse(&sliced.bytes),
+        with_data(&sliced.bytes),
         wire.iter()
             .map(|&packet| Packet { line: 0, ..packet })
             .collect::<Vec<_>>()

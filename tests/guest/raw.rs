@@ -145,7 +145,7 @@ fn raw_is_the_wire_whatever_is_negotiated() {
     assert!(found
         .iter()
         .map(|packet| (packet.field, packet.line, packet.id as u16))
-        .eq(Lines::default_625().used()));
+        .eq(Lines::test_signal_625().used()));
 
     // The demodulator would drop this for its parity.
     let rig = Rig::ntsc().looped();

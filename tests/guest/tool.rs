@@ -112,7 +112,8 @@ fn an_idle_pipe_holds_nothing_back_and_an_interrupt_puts_the_format_back() {
     let rig = Rig::pal().looped();
     let before = settings(&rig);
     let stream = rig.stream_sliced();
-    let mut player = Background::spawn(command("vbi-ctl play -").stdin(Stdio::piped()));
+    let mut player =
+        Background::spawn(command("vbi-ctl play --format t42 -").stdin(Stdio::piped()));
     let mut pipe = player.child().stdin.take().unwrap();
     pipe.write_all(&teletext(40)).unwrap();
 
@@ -152,7 +153,8 @@ fn captions_from_a_pipe_go_out_as_captions_with_filler_in_the_gaps() {
 #[test]
 fn play_reads_a_pipe_and_returns_when_the_last_frame_is_out() {
     let rig = Rig::ntsc();
-    let mut player = Background::spawn(command("vbi-ctl play -").stdin(Stdio::piped()));
+    let mut player =
+        Background::spawn(command("vbi-ctl play --format t42 -").stdin(Stdio::piped()));
     player
         .child()
         .stdin
@@ -251,7 +253,7 @@ fn a_busy_card_gets_a_reason_and_is_left_as_it_was() {
 
     refuse(
         &format!("vbi-ctl play {scc}"),
-        "cannot change to NTSC while it is in use",
+        "/dev/vbi2: cannot change to NTSC while the card is in use",
     );
     refuse(
         &format!("vbi-ctl play {t42}"),

@@ -113,7 +113,7 @@ fn each_station_of_525_lines_has_its_captions_and_its_name_in_xds() {
         assert_contains(&viewer.caption_text(1), &format!("You are watching {name}"));
         let mut names = xds_packets(&second_field);
         names.retain(|&(class, subclass, _)| (class, subclass) == (2, 1));
-        assert_eq!(names, vec![(2, 1, name.as_bytes().to_vec()); 5]);
+        assert_eq!(names, vec![(2, 1, name.as_bytes().to_vec()); 4]);
     }
 }
 

@@ -39,10 +39,11 @@ pub static ALL: &[&Format] = &[
     &ts::FORMAT,
     &ts::M2TS,
     &sliced::FORMAT,
-    &tbc::FORMAT,
     &vbi::FORMAT,
     &mpeg::FORMAT,
     &t42::FORMAT,
+    // Its lines repeat, but so may the packets of any other format.
+    &tbc::FORMAT,
 ];
 
 /// Extensions that promise something that no row has.

@@ -157,6 +157,13 @@ impl Lines {
         self.with(id, 0, lines.clone()).with(id, 1, lines)
     }
 
+    /// The default lines on which the test signal sends.
+    pub fn test_signal_625() -> Self {
+        let mut lines = Self::default_625();
+        lines.0[1][22] = 0;
+        lines
+    }
+
     pub fn default_625() -> Self {
         let mut lines = Self::default()
             .with_both(TELETEXT, 7..=22)

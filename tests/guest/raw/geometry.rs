@@ -129,7 +129,7 @@ fn read_gives_a_byte_stream_and_a_slow_reader_loses_whole_frames() {
     let counters: Vec<_> = bytes.chunks(65536).map(counter).collect();
     assert_eq!(counters, (0..16).chain(31..35).collect::<Vec<_>>());
     let mut slicer = Slicer::new(&BTTV_625);
-    assert!(bytes.chunks(65536).all(|it| slicer.slice(it).len() == 32));
+    assert!(bytes.chunks(65536).all(|it| slicer.slice(it).len() == 31));
     drop(file);
 
     let path = rig.card.capture.display();

@@ -377,6 +377,10 @@ fn the_dvb_sample_gives_the_cues_that_tsduck_finds() {
 #[test]
 #[ignore = "needs SAMPLES"]
 fn the_styled_sample_plays_its_text() {
-    let (found, _) = by_teletext("x.vtt", vbi_testing::sample("styled.vtt"));
+    let scratch = Scratch::default();
+    scratch.write("x.vtt", vbi_testing::sample("styled.vtt"));
+    let script =
+        "vbi-ctl extract x.vtt --start 0 x.sliced; vbi-ctl extract x.sliced x.srt; cat x.srt";
+    let found = parse_cues(&run_in(&scratch, script).stdout);
     assert_eq!(found[0].2, "<font color=\"#ffff00\">This</font>|is|row 18");
 }
