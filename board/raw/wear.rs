@@ -118,8 +118,8 @@ impl Wear {
         let input = |sum: u16| gain.wrapping_mul(sum.into()).wrapping_add(bias);
         low_pass.settle(input(Path::mix(&paths, clean, 0)(0)));
 
-        for (chunk, octets) in worn.chunks_mut(8).zip(0..i32::MAX / 8) {
-            let (sums, noise) = (Path::mix(&paths, clean, 8 * octets), noise.next());
+        for (octets, chunk) in worn.chunks_mut(8).enumerate() {
+            let (sums, noise) = (Path::mix(&paths, clean, (8 * octets) as i32), noise.next());
             let mut spoil = |index: usize| {
                 let level = low_pass.next(input(sums(index))).wrapping_add(noise(index)) >> POINT;
                 u8::try_from(level).unwrap_or_else(|_| clip(level))

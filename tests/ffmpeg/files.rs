@@ -5,8 +5,6 @@
 use std::fs;
 use vbi_tests::{programs::*, Scratch};
 
-const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/data");
-
 fn ffmpeg(arguments: &str) -> String {
     let finished = run(&format!("ffmpeg -v error {arguments}"));
     assert_eq!(finished.stderr, "");
@@ -32,7 +30,7 @@ fn cues(input: &str) -> Vec<(u64, String)> {
 #[test]
 fn a_written_transport_stream_has_a_picture_and_teletext_and_survives_remuxing() {
     let scratch = Scratch::default();
-    let original = format!("{DATA}/released/pal.t42");
+    let original = vbi_testing::fixture_path("released/pal.t42");
     for kind in ["ts", "m2ts"] {
         let [ours, theirs, t42] =
             [format!("a.{kind}"), "b.ts".into(), "c.t42".into()].map(|name| scratch.path(&name));

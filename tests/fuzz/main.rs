@@ -19,6 +19,7 @@ use vbi_core::{
     },
     vbi_fmt::{
         packet::Packet, validation::check_frame, Frame, LineSet, Service, ServiceLines, Standard,
+        System,
     },
 };
 
@@ -85,7 +86,15 @@ fn negotiation(data: &[u8]) {
         .receive(&settings, number, None, &mut [])
         .reception
         .unwrap();
-    assert_eq!(frame.sliced.lines(), frame.lines);
+    // Of the usual lines, the test signal leaves the last one empty.
+    let teletext = |lines: &ServiceLines| lines.one_per_line().lines_of(Service::Teletext);
+    let usual = teletext(&ServiceLines::usual(System::Lines625));
+    let is_usual = teletext(&settings.format(Side::Capture)) == usual;
+    let spare = usual.iter().last().filter(|_| is_usual);
+    assert_eq!(
+        frame.sliced.lines(),
+        frame.lines - spare.into_iter().collect()
+    );
 }
 
 /// A frame that is accepted reaches the wire whole and in order.

@@ -80,11 +80,13 @@ impl Eye {
         let mut bytes = [0; size_of::<Payload>()];
         let shift_in = |later: u8, &bit| (later << 1) | u8::from(self.is_one(bit));
         let whole = bits.chunks_exact(8);
-        if let Some(last) = bytes.get_mut(whole.len()) {
+        if let Some(last) = bytes.get_mut(bits.len() / 8) {
             *last = whole.remainder().iter().rfold(0, shift_in);
         }
-        for (byte, bits) in bytes.iter_mut().zip(whole) {
-            *byte = bits.iter().rfold(0, shift_in);
+        for (index, bits) in whole.enumerate() {
+            if let Some(byte) = bytes.get_mut(index) {
+                *byte = bits.iter().rfold(0, shift_in);
+            }
         }
         bytes
     }
