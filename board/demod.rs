@@ -41,14 +41,14 @@ impl Chip {
 }
 
 /// A chip, with the standard and the services that it is to look for.
-pub(crate) type Program = (Chip, Standard, ServiceLines);
+pub(crate) type Program<'a> = (Chip, Standard, &'a ServiceLines);
 
 /// One of each chip, so that choosing one needs no allocator.
 pub(crate) struct Demodulators {
     cx25840: Cx25840,
     generic: Generic,
     /// What [`Self::programmed`] last wrote to a chip.
-    written: Option<Program>,
+    written: Option<(Chip, Standard, ServiceLines)>,
 }
 
 impl Demodulators {
@@ -63,14 +63,16 @@ impl Demodulators {
 
     /// The chip that `program` names, looking for the services that it names.
     #[inline]
-    pub(crate) fn programmed(&mut self, program: Program) -> &dyn Demodulator {
-        let demodulator: &mut dyn Demodulator = match program.0 {
+    pub(crate) fn programmed(&mut self, program: Program<'_>) -> &dyn Demodulator {
+        let (chip, standard, format) = program;
+        let demodulator: &mut dyn Demodulator = match chip {
             Chip::Cx25840 => &mut self.cx25840,
             Chip::Generic => &mut self.generic,
         };
-        if self.written != Some(program) {
-            let (_, standard, format) = self.written.insert(program);
-            demodulator.configure(*standard, format);
+        let written = self.written.as_ref();
+        if written.map(|(chip, standard, format)| (*chip, *standard, format)) != Some(program) {
+            self.written = Some((chip, standard, *format));
+            demodulator.configure(standard, format);
         }
         demodulator
     }

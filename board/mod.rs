@@ -166,7 +166,7 @@ impl Board {
         room: &'a mut [u8],
     ) -> Outcome<'a> {
         let faults = &settings.faults;
-        let open = faults.open_lines(number);
+        let (open, is_worn) = (faults.open_lines(number), faults.wear.is_on());
         let spoilt_bits = faults.add_noise(number, &mut self.wire);
         let signal = match raw_output {
             Some((layout, bytes)) if settings.sender_on(settings.input) == Some(Sender::Output) => {
@@ -180,7 +180,7 @@ impl Board {
         };
         let reception = (!faults.drops(number)).then(|| {
             let mut analogue = Analogue::new(signal, faults, number);
-            if faults.wear.is_on() {
+            if is_worn {
                 let layout = self.worn_layout.insert(settings.layout(Side::Capture));
                 analogue.wear(layout, &mut self.scratch[0], room);
             }
@@ -207,7 +207,7 @@ impl Board {
         });
         Outcome {
             reception,
-            is_spoilt: spoilt_bits != 0 || open != LineSet::ALL || faults.wear.is_on(),
+            is_spoilt: spoilt_bits != 0 || open != LineSet::ALL || is_worn,
             spoilt_bits,
         }
     }

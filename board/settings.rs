@@ -148,8 +148,8 @@ impl Settings {
 
     /// What the demodulator is to be programmed with.
     #[inline]
-    pub(super) const fn program(&self) -> Program {
-        (self.chip, self.standard, *self.captured())
+    pub(super) const fn program(&self) -> Program<'_> {
+        (self.chip, self.standard, self.captured())
     }
 
     /// Applies a format that was negotiated from the side's offer.

@@ -77,12 +77,11 @@ impl Wear {
     };
 
     /// Whether it changes a signal.
+    #[inline]
     pub fn is_on(&self) -> bool {
-        let without_delay = Self {
-            echo_delay_ns: Self::NONE.echo_delay_ns,
-            ..*self
-        };
-        without_delay != Self::NONE
+        // Every frame asks, so this has no branch. An echo's delay alone changes nothing.
+        let level = self.signal_level_percent ^ Self::NONE.signal_level_percent;
+        (self.noise | self.bandwidth_khz | level | self.line_jitter_ns | self.echo_percent) != 0
     }
 
     /// Fills `worn` with what becomes of the `clean` samples that `converter` took of a line.

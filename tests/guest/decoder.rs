@@ -287,6 +287,8 @@ fn an_unplug_or_a_signal_ends_every_wait_for_the_decoder() {
     thread::scope(|scope| {
         let writing = scope.spawn(|| (&writer.file).write_all(&stream));
         read_frames(&reader, 3);
+        // A stop waits only if the writer has got ahead of the reader's buffers.
+        thread::sleep(FRAME * 100);
         let stopping = scope.spawn(|| remote.command_decoder(V4L2_DEC_CMD_STOP, 0));
         thread::sleep(FRAME * 5);
         card.rig.folder.set("power", "0").unwrap();
