@@ -245,10 +245,12 @@ impl Misuser {
                 ];
                 let first = groups[self.rng.usize(..groups.len())];
                 let value = self.rng.u32(..2);
+                // The eighth fault is noise, under which any sample would be right.
+                let count = if first == groups[0] { 7 } else { 8 };
                 node.ioctl(
                     S_CTRL,
                     Control {
-                        id: first + self.rng.u32(..8),
+                        id: first + self.rng.u32(..count),
                         value: self.odd(value) as i32 % 600,
                     },
                 )

@@ -79,14 +79,14 @@ fn check_loop_in_real_time(rig: &Rig) {
 
 #[test]
 fn sigkill_ends_every_blocking_call() {
-    use libc::{SYS_close, SYS_ioctl, SYS_poll, SYS_read, SYS_write};
+    use libc::{SYS_close, SYS_ioctl, SYS_ppoll, SYS_read, SYS_write};
 
     let rig = Rig::pal();
     rig.set("Dropped Frames per Thousand", 1000);
     for (call, number) in [
         ("read", SYS_read),
         ("write", SYS_write),
-        ("poll", SYS_poll),
+        ("poll", SYS_ppoll),
         ("dqbuf", SYS_ioctl),
         ("dqevent", SYS_ioctl),
         ("close", SYS_close),
