@@ -65,7 +65,7 @@ fn a_bad_file_gets_its_name_its_line_and_the_cause() {
         ("f.scc", b"Scenarist_SCC V1.0\n", "the file has no captions"),
         ("g.t42", b"", "the file is empty"),
         ("h.t42", b"short", "the file is shorter than one packet"),
-        ("i.jpg", &[0xff; 100], "this is not .t42"),
+        ("i.jpg", &[0xff; 100], "this is not .tbc, .t42"),
         (
             "j.mpg",
             &ivtv_pack(VIDEO, 0, &[1; 100]),

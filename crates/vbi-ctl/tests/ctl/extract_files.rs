@@ -89,7 +89,7 @@ fn a_pipe_that_starts_slowly_is_still_recognised() {
         &scratch,
         "ls /usr/bin | vbi-ctl extract - a.t42",
         false,
-        "standard input: this is not .t42",
+        "standard input: this is not .tbc, .t42",
     );
 }
 

@@ -218,7 +218,11 @@ fn other_formats_under_the_name_are_not_taken_for_samples() {
             [name, "x.vbi"].map(|name| formats::of_input(name.as_ref(), head, &Default::default()));
         assert_eq!(named.unwrap().name, misnamed.unwrap().name);
     }
-    refuse_in(&scratch, "seq 99999 | vbi-ctl show -", "this is not .t42");
+    refuse_in(
+        &scratch,
+        "seq 99999 | vbi-ctl show -",
+        "this is not .tbc, .t42",
+    );
 }
 
 #[test]
