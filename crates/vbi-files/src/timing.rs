@@ -60,14 +60,8 @@ impl Timing {
 
         let shift = match (self.start, self.shift) {
             (Some(start), _) => count(start, written) as i64 - first.max(from) as i64,
-            (
-                _,
-                Some(Offset {
-                    is_negative: true,
-                    size,
-                }),
-            ) => -(of_file(size) as i64),
-            (_, Some(Offset { size, .. })) => of_file(size) as i64,
+            (_, Some(offset)) if offset.is_negative => -(of_file(offset.size) as i64),
+            (_, Some(offset)) => of_file(offset.size) as i64,
             (None, None) => 0,
         };
         Ok(Window { from, to, shift })

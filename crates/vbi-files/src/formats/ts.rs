@@ -33,27 +33,25 @@ pub static FORMAT: Format = Format {
     probe,
     open,
     obeys: &[Flag::Pid],
-    create: Some(Writable {
-        holds: HOLDS,
-        form: Form::Sliced,
-        obeys: &[Flag::Language, Flag::Start],
-        sink: |target| Ok(Box::new(Writer::new(target, false)?)),
-    }),
+    create: Some(WRITABLE),
+};
+
+const WRITABLE: Writable = Writable {
+    holds: HOLDS,
+    form: Form::Sliced,
+    obeys: &[Flag::Language, Flag::Start],
+    sink: |target| Ok(Box::new(Writer::new(target, false)?)),
 };
 
 /// The same, with a time before each packet.
 pub static M2TS: Format = Format {
     name: ".m2ts",
     extensions: &["m2ts", "mts"],
-    probe,
-    open,
-    obeys: &[Flag::Pid],
     create: Some(Writable {
-        holds: HOLDS,
-        form: Form::Sliced,
-        obeys: &[Flag::Language, Flag::Start],
         sink: |target| Ok(Box::new(Writer::new(target, true)?)),
+        ..WRITABLE
     }),
+    ..FORMAT
 };
 
 const SYSTEM: System = System::Lines625;
