@@ -5,6 +5,7 @@
 mod mcc;
 mod mpeg;
 mod other;
+mod placement;
 mod scc;
 mod sliced;
 mod ts;
