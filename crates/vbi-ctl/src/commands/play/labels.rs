@@ -2,10 +2,11 @@
 
 //! `--vps` and `--wss`.
 
+use super::overlay::ASPECT;
 use anyhow::{ensure, Context, Result};
 use vbi_card::Controls;
 use vbi_core::{
-    board::source::broadcast::{Aspect, Label, Programme},
+    board::source::broadcast::{Label, Programme},
     vbi_fmt::{Frame, Line, Service, System},
 };
 
@@ -33,16 +34,8 @@ impl Labels {
             } else {
                 ratio
             };
-            let code = controls
-                .find("aspect_ratio")?
-                .parse(ratio)
-                .context("--wss")?;
-            let programme = Programme {
-                aspect: Aspect(code as u8),
-                ..Programme::DEFAULT
-            };
-            // The second byte would announce the test signal's subtitles.
-            frame.set(Line::WSS, Service::Wss, &[programme.wss()[0], 0]);
+            let code = controls.find(ASPECT.control)?.parse(ratio);
+            ASPECT.apply(code.context("--wss")?, Programme::DEFAULT, &mut frame);
         }
         ensure!(
             frame.lines().is_empty() || system == System::Lines625,

@@ -14,8 +14,8 @@ use vbi_core::{
 };
 
 /// A control, and the part of a line that it stands for.
-struct Part {
-    control: &'static str,
+pub struct Part {
+    pub control: &'static str,
     line: Line,
     service: Service,
     /// The value that sets all of its bits.
@@ -23,14 +23,16 @@ struct Part {
     set: fn(&mut Programme, i64),
 }
 
+pub const ASPECT: Part = Part {
+    control: "aspect_ratio",
+    line: Line::WSS,
+    service: Service::Wss,
+    all: 7,
+    set: |programme, value| programme.aspect = Aspect(value as u8),
+};
+
 const PARTS: [Part; 3] = [
-    Part {
-        control: "aspect_ratio",
-        line: Line::WSS,
-        service: Service::Wss,
-        all: 7,
-        set: |programme, value| programme.aspect = Aspect(value as u8),
-    },
+    ASPECT,
     Part {
         control: "vps_network",
         line: Line::VPS,
@@ -61,7 +63,7 @@ impl Part {
     }
 
     /// Leaves the other bits of a line that the frame has already.
-    fn apply(&self, value: i64, programme: Programme, frame: &mut Frame) {
+    pub fn apply(&self, value: i64, programme: Programme, frame: &mut Frame) {
         let [mut data, none, all] =
             [value, 0, self.all].map(|value| self.line_with(programme, value));
         if let Some((_, own)) = frame.get(self.line).filter(|line| line.0 == self.service) {
