@@ -34,3 +34,10 @@ impl Caller {
         }
     }
 }
+
+/// Whether `command` is `native` in the caller's ABI, where its argument may have another size.
+#[inline]
+pub(super) fn is_ioctl(command: c_uint, native: c_uint) -> bool {
+    // The low half has the type and the number.
+    command as u16 == native as u16
+}

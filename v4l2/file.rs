@@ -6,7 +6,10 @@
 
 use super::{
     bindings,
-    caller::Caller,
+    caller::{
+        is_ioctl,
+        Caller, //
+    },
     drain,
     file_io,
     instance::{
@@ -78,8 +81,7 @@ unsafe extern "C" fn ioctl(
     // SAFETY: By the safety requirement the file is open during the call, so its `private_data` is
     // its `Handle`.
     unsafe {
-        // The size in the command differs between ABIs, and its type and number do not.
-        if command as u16 == bindings::RUST_VIDIOC_DQBUF as u16 {
+        if is_ioctl(command, bindings::RUST_VIDIOC_DQBUF) {
             return dequeue_or_wait(file, command, argument);
         }
         let handle = &*(*file).private_data.cast::<Handle>();

@@ -11,7 +11,10 @@
 
 use super::{
     bindings,
-    caller::Caller,
+    caller::{
+        is_ioctl,
+        Caller, //
+    },
     lock::{
         self,
         Until, //
@@ -92,9 +95,7 @@ impl EventGate {
     ) -> c_long {
         // SAFETY: By the safety requirement the file is open. The core checks the rest.
         let pass = move || unsafe { bindings::video_ioctl2(file, command, argument) };
-        // The size in the command differs between ABIs, and its type and number do not.
-        let is = |other: u32| command as u16 == other as u16;
-        if is(bindings::RUST_VIDIOC_UNSUBSCRIBE_EVENT) {
+        if is_ioctl(command, bindings::RUST_VIDIOC_UNSUBSCRIBE_EVENT) {
             return match lock::wait(&self.removal, Until::AnySignal) {
                 Ok(_removal) => pass(),
                 Err(error) => error.to_errno() as c_long,
@@ -102,7 +103,8 @@ impl EventGate {
         }
         // SAFETY: The translation only looks at the number and at the present task.
         let native = || unsafe { bindings::v4l2_translate_cmd(command) };
-        if !is(bindings::RUST_VIDIOC_DQEVENT) || native() != bindings::RUST_VIDIOC_DQEVENT {
+        let dequeue = bindings::RUST_VIDIOC_DQEVENT;
+        if !is_ioctl(command, dequeue) || native() != dequeue {
             return pass();
         }
         // SAFETY: By the safety requirement.
