@@ -55,6 +55,11 @@ impl Codes {
         }
     }
 
+    /// Whether the next letters would belong to an XDS packet.
+    pub(super) fn is_in_xds(&self) -> bool {
+        self.in_xds
+    }
+
     /// Takes a frame's pair, and hands on the codes that are to be obeyed.
     pub(super) fn receive(&mut self, pair: [u8; 2], mut obey: impl FnMut(Code)) {
         let doubtful = self.doubtful.take();

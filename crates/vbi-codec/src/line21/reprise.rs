@@ -117,6 +117,8 @@ pub(crate) struct Reprise {
     present: usize,
     /// The last pair, if it was a command whose second copy may still come.
     half_sent: Option<Pair>,
+    /// The start of an XDS packet, without which its rest would pass for a caption.
+    xds: Vec<Pair>,
     queue: VecDeque<Pair>,
 }
 
@@ -128,6 +130,7 @@ impl Reprise {
             loads: Default::default(),
             present: 0,
             half_sent: None,
+            xds: Vec::new(),
             queue: VecDeque::new(),
         }
     }
@@ -148,6 +151,11 @@ impl Reprise {
             }
             letter => self.loads[self.present].write(letter),
         });
+        if !self.codes.is_in_xds() {
+            self.xds.clear();
+        } else if pair != FILLER && self.xds.len() < MAX_LOAD {
+            self.xds.push(pair);
+        }
     }
 
     pub(crate) fn has_shown(&self) -> bool {
@@ -164,6 +172,7 @@ impl Reprise {
             let is_again = pairs.back() == Some(&pair) && command(pair).is_some();
             pairs.extend([pair].repeat(1 + usize::from(is_again)));
         }
+        pairs.extend(&self.xds);
         pairs
     }
 

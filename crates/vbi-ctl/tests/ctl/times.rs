@@ -182,6 +182,25 @@ fn a_cut_at_any_frame_leaves_the_caption_that_is_then_due() {
 }
 
 #[test]
+fn a_cut_inside_an_xds_packet_keeps_it_whole_and_out_of_the_captions() {
+    let scratch = Scratch::default();
+    scratch.write("1.scc", "00:00:00:00 942c 942c\n");
+    // The programme's name, "NEWS", interrupts a roll-up caption on CC3.
+    let second = "00:00:01:00 1525 1525 9470 c1c2 0183 ce45 57d3 8fb0 1525 1525 43c4\n\
+        00:00:03:00 152c 152c\n";
+    scratch.write("2.scc", second);
+    for frame in 4..8 {
+        let cut = format!("vbi-ctl extract 1.scc --field2 2.scc --from 00:00:01:0{frame} a.sliced");
+        run_in(&scratch, &cut);
+        let script = "vbi-ctl extract a.sliced --page cc3 a.srt; cat a.srt";
+        let found = parse_cues(&run_in(&scratch, script).stdout);
+        assert_eq!(found.last().unwrap().2, "ABCD", "{frame}");
+        let shown = run_in(&scratch, "vbi-ctl show xds a.sliced").stdout;
+        assert_eq!(shown, "XDS programme name: NEWS\n", "{frame}");
+    }
+}
+
+#[test]
 fn a_cut_names_the_caption_that_it_has_no_time_to_load() {
     let scratch = Scratch::default();
     let file = caption("00:00:00:00", "c1c2 c1c2 c1c2", "00:00:02:02")
