@@ -36,6 +36,20 @@ fn a_tape_is_read_in_any_geometry_with_no_option() {
 }
 
 #[test]
+fn a_tape_whose_rate_is_off_is_read_with_no_option() {
+    let frames = full_frames(3);
+    for percent in [95, 103] {
+        let mut sampler = Sampler::BTTV_PAL;
+        sampler.1.sampling_rate = sampler.1.sampling_rate / 100 * percent;
+        assert_eq!(
+            read("x.vbi", sampler.tape(&frames)).frames,
+            frames,
+            "{percent}"
+        );
+    }
+}
+
+#[test]
 fn clean_and_worn_frames_keep_their_order_in_a_pipe_on_any_threads() {
     let (scratch, sampler, frames) = (Scratch::default(), Sampler::BTTV_PAL, full_frames(3));
     let (clean, tape) = (sampler.capture(&frames, 0), sampler.tape(&frames));
