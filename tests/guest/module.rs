@@ -37,6 +37,22 @@ fn modprobe_makes_one_pal_card_and_rmmod_removes_it() {
     assert!(Card::all().is_empty() && !fs::exists("/dev/vbi0").unwrap());
 }
 
+/// Before Linux 7.3, the parameters are not the `kernel` crate's but those of `compat.rs`.
+#[test]
+fn a_switch_takes_each_of_the_usual_spellings() {
+    for (parameter, standard) in [
+        ("ntsc=1", NTSC),
+        ("ntsc=y", NTSC),
+        ("ntsc", NTSC),
+        ("ntsc=0", PAL),
+        ("ntsc=n", PAL),
+    ] {
+        let _module = Module::load(parameter);
+        let found = open("/dev/vbi0").ioctl(G_STD, 0).unwrap();
+        assert_eq!(found, standard, "{parameter}");
+    }
+}
+
 #[test]
 fn parameters_choose_the_count_the_standard_and_the_chip() {
     let module = Module::load("cards=3 ntsc=1");
