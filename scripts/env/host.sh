@@ -5,6 +5,15 @@
 
 KEYRING=/usr/share/keyrings/debian-archive-keyring.gpg
 
+# Sandbox options for installing packages. Their scripts may own files, but must not reach the host's
+# kernel: that of procps, for one, applies the root's sysctl settings.
+# shellcheck disable=SC2034 # For the scripts that source this.
+INSTALLER=(--die-with-parent --unshare-{pid,ipc,uts} --proc /proc --ro-bind /proc/sys /proc/sys --dev /dev
+	--perms 1777 --tmpfs /tmp --cap-drop ALL --setenv PATH /usr/sbin:/usr/bin --setenv HOME /tmp --setenv DEBIAN_FRONTEND noninteractive)
+for capability in CHOWN DAC_OVERRIDE FOWNER FSETID SETFCAP SETGID SETUID; do
+	INSTALLER+=(--cap-add "CAP_$capability")
+done
+
 as_root() {
 	if ((EUID == 0)); then
 		"$@"
