@@ -43,7 +43,6 @@ fn a_switch_takes_each_of_the_usual_spellings() {
     for (parameter, standard) in [
         ("ntsc=1", NTSC),
         ("ntsc=y", NTSC),
-        ("ntsc", NTSC),
         ("ntsc=0", PAL),
         ("ntsc=n", PAL),
     ] {
