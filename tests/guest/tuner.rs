@@ -114,6 +114,18 @@ fn each_station_of_525_lines_has_its_captions_and_its_name_in_xds() {
         let mut names = xds_packets(&second_field);
         names.retain(|&(class, subclass, _)| (class, subclass) == (2, 1));
         assert_eq!(names, vec![(2, 1, name.as_bytes().to_vec()); 4]);
+
+        // scantv crashes if it learns a name in the last frame before libzvbi's reset, the 40th.
+        for (start, pairs) in second_field
+            .repeat(2)
+            .windows(2 * 39)
+            .step_by(2)
+            .enumerate()
+        {
+            let packets = xds_packets(pairs);
+            let count = packets.iter().filter(|&packet| *packet == names[0]).count();
+            assert!(count >= 2, "{name}, from frame {start}");
+        }
     }
 }
 

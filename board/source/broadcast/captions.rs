@@ -18,8 +18,12 @@ const NULL: Pair = [0, 0];
 const ROUND: usize = 60;
 const TIME_FRAME: usize = 30;
 const RATING_FRAME: usize = 35;
-const NAME_FRAME: usize = 40;
-const PROGRAMME_FRAME: usize = 50;
+const NAME_FRAME: usize = 38;
+const PROGRAMME_FRAME: usize = 46;
+const FREE_FRAME: usize = 53;
+/// With no captions in that field, the name comes this often. libzvbi believes it the second time,
+/// and scantv can crash unless that is within 39 frames of tuning.
+const NAME_PERIOD: usize = 15;
 
 /// What a station says on line 21. libzvbi shows a word once a space follows it.
 pub(super) struct Script {
@@ -63,8 +67,10 @@ impl Captioner {
         let first = caption(Field::First).unwrap_or(NULL);
         let second = match (caption(Field::Second), frame) {
             (Some(pair), ..TIME_FRAME) => pair,
-            // Decoders believe a name the second time, and a scanner does not wait for long.
-            (None, ..TIME_FRAME) => xds(NETWORK_NAME, script.name, frame % 10),
+            (None, ..TIME_FRAME | FREE_FRAME..) => {
+                let index = (frame + ROUND - NAME_FRAME) % NAME_PERIOD;
+                xds(NETWORK_NAME, script.name, index)
+            }
             (_, ..RATING_FRAME) => xds(TIME_OF_DAY, &self.time_of_day, frame - TIME_FRAME),
             (_, ..NAME_FRAME) => xds(RATING, &TV_G, frame - RATING_FRAME),
             (_, ..PROGRAMME_FRAME) => xds(NETWORK_NAME, script.name, frame - NAME_FRAME),
